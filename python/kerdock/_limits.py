@@ -1,0 +1,16 @@
+"""Sizes past which input is refused before anything large is allocated."""
+
+MAX_PIXELS = 2**26
+MAX_CHANNELS = 2**14
+MAX_VALUES = 2**29
+"""Numbers in one array: pixels times channels, or a run of patterns."""
+MAX_ROWS = 2**26
+MAX_COLUMNS = 2**30
+MAX_FORM_SIZE = 32
+MAX_LEVELS = 26
+
+
+def check_limit(what: str, value: int, limit: int) -> None:
+    """Raise ValueError if there are more of `what` than `limit`."""
+    if value > limit:
+        raise ValueError(f"too many {what}: {value:,}, and the limit is {limit:,}")
