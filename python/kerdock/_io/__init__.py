@@ -1,0 +1,1 @@
+"""Files: images, scans, detector readings and patterns."""
