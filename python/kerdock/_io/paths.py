@@ -1,6 +1,9 @@
 """Paths, and the errors for files that cannot be opened or understood."""
 
 import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 StrPath = str | os.PathLike[str]
@@ -48,3 +51,33 @@ def input_file(path: StrPath) -> Path:
     if size == 0:
         raise BadFileError(f"{path}: the file is empty")
     return path
+
+
+@contextmanager
+def blaming(path: StrPath) -> Iterator[None]:
+    """Put the file's name in front of the complaints that our own checks raise in the block."""
+    try:
+        yield
+    except (BadFileError, FileAccessError, MissingFileError):
+        raise
+    except (ValueError, TypeError) as error:
+        raise BadFileError(f"{path}: {error}") from None
+
+
+@contextmanager
+def decoding(kind: str) -> Iterator[None]:
+    """Turn whatever a decoder raises on a damaged file into a ValueError.
+
+    Decoders fail on damage with almost any exception type, and warn about metadata that is never
+    used here, so both are caught wholesale. Keep checks of our own outside the block.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MemoryError:
+        raise ValueError(f"the {kind} file is damaged or too large for the memory") from None
+    except Exception as error:
+        detail = " ".join(str(error).split())[:200] or type(error).__name__
+        raise ValueError(
+            f"the {kind} file is damaged, cut short or unsupported ({detail})"
+        ) from error

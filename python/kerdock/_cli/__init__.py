@@ -1,0 +1,68 @@
+"""The command line. It parses, calls and prints.
+
+Commands import NumPy and the library inside their bodies, so that `--help` is instant.
+"""
+
+import logging
+from collections.abc import Sequence
+
+import click
+
+from .. import __version__
+from .compare import compare
+from .demo import demo
+from .measure import measure
+from .patterns import patterns
+from .reconstruct import reconstruct
+from .simulate import simulate
+
+_MISTAKE = 2
+_INTERRUPTED = 130
+
+
+@click.group(
+    commands=[
+        compare,
+        demo,
+        measure,
+        patterns,
+        reconstruct,
+        simulate,
+    ],
+    invoke_without_command=True,
+    subcommand_metavar="COMMAND [ARGS]...",
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+@click.pass_context
+def kerdock(context: click.Context) -> None:
+    """Measure an image with a deterministic matrix, and get it back from far fewer numbers
+    than it has pixels.
+
+    Start with `kerdock demo`.
+    """
+    if context.invoked_subcommand is None:
+        click.echo(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code. A user's mistake ends in one line on stderr."""
+    # Without a handler, what libraries log about a damaged file would go to stderr too.
+    silence = logging.NullHandler()
+    logging.root.addHandler(silence)
+    try:
+        return int(kerdock.main(arguments, "kerdock", standalone_mode=False) or 0)
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("kerdock: interrupted", err=True)
+        return _INTERRUPTED
+    except click.ClickException as error:
+        cause = error.format_message()
+    except MemoryError as error:
+        cause = f"not enough memory. {error}"
+    except (ValueError, TypeError, OSError, ImportError) as error:
+        cause = str(error) or type(error).__name__
+    finally:
+        logging.root.removeHandler(silence)
+    line = "".join(c if c.isprintable() else "?" for c in " ".join(cause.split()))
+    click.echo(f"kerdock: error: {line}", err=True)
+    return _MISTAKE

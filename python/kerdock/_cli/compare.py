@@ -1,0 +1,34 @@
+"""`kerdock compare`."""
+
+from pathlib import Path
+
+import click
+
+from . import options
+from .report import show
+
+
+@click.command()
+@click.argument("reference", type=options.PATH)
+@click.argument("estimate", type=options.PATH)
+@click.option(
+    "--peak",
+    type=options.Number(0, min_open=True),
+    help="The full scale, for PSNR and SSIM.  [default: by the depth of REFERENCE]",
+)
+@options.as_json
+def compare(reference: Path, estimate: Path, peak: float | None, as_json: bool) -> None:
+    """Score ESTIMATE against REFERENCE: SNR, PSNR and SSIM."""
+    from .steps import read_finite, scores
+
+    truth = read_finite(reference)
+    first, second = (
+        pixels[..., 0] if pixels.shape[2:] == (1,) else pixels
+        for pixels in (truth.pixels, read_finite(estimate).pixels)
+    )
+    if first.shape != second.shape:
+        raise ValueError(
+            f"the images differ in shape: {reference} is {first.shape} "
+            f"and {estimate} is {second.shape}"
+        )
+    show({"shape": list(first.shape)} | scores(first, second, peak or truth.peak), as_json)

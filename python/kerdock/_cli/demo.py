@@ -1,0 +1,43 @@
+"""`kerdock demo`."""
+
+from pathlib import Path
+
+import click
+
+from . import options
+from .report import show
+
+
+@click.command()
+@click.option(
+    "-o", "--output", type=options.PATH, default="demo", metavar="DIR", help="The folder to fill."
+)
+@options.as_json
+def demo(output: Path, as_json: bool) -> None:
+    """Measure a photograph at rate 0.25 and rebuild it.
+
+    Writes original.png, result.png and figure.png, which sets the two beside the error.
+    """
+    import pywt.data
+
+    from .._io.images import write_image
+    from .._io.paths import write_failure
+    from .._io.picture import make_picture
+    from .outputs import check_outputs
+    from .steps import Acquisition, Solver
+    from .trial import run_trial
+
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise write_failure(output, "it is a file, not a folder") from None
+    except OSError as error:
+        raise write_failure(output, error.strerror) from None
+    original = output / "original.png"
+    check_outputs([original])
+    picture = make_picture(pywt.data.camera())
+    report = run_trial(
+        picture, "Camera", Acquisition(), Solver(), output / "result.png", output / "figure.png"
+    )
+    write_image(original, picture.pixels)
+    show(report | {"files": [str(original), *report["files"]]}, as_json)

@@ -1,0 +1,68 @@
+"""What a command prints: one set of facts, as text or as JSON."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from .._sensor import Sensor
+
+Report = dict[str, Any]
+
+
+def sensor_facts(sensor: "Sensor", channels: tuple[int, ...] = ()) -> Report:
+    """The part of a report that describes the measurement."""
+    return {
+        "shape": [*sensor.shape, *channels],
+        "matrix": sensor.matrix,
+        "rate": sensor.rate,
+        "rows": sensor.rows,
+        "reals_per_pixel": sensor.reals_per_pixel,
+    }
+
+
+def show(report: Report, as_json: bool) -> None:
+    """Print a report on stdout."""
+    if as_json:
+        strict = {key: _strict(value) for key, value in report.items()}
+        click.echo(json.dumps(strict, allow_nan=False))
+        return
+    for key, (label, describe) in _LINES.items():
+        if report.get(key) is not None:
+            click.echo(f"{label:<9}{describe(report)}")
+
+
+def _strict(value: object) -> object:
+    """JSON has no infinity, which is the score of a perfect result."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _files(report: Report) -> str:
+    names = [click.format_filename(name) for name in report["files"]]
+    listed = ", ".join(names) if len(names) <= 4 else f"{names[0]} to {names[-1]}"
+    return listed + (" (stretched to be seen)" if report.get("stretched") else "")
+
+
+_LINES: Mapping[str, tuple[str, Callable[[Report], str]]] = {
+    "shape": ("image", lambda report: " x ".join(map(str, report["shape"]))),
+    "matrix": (
+        "matrix",
+        "{matrix}, {rows:,} rows, {reals_per_pixel:.4g} real numbers per pixel".format_map,
+    ),
+    "frames": ("frames", "{frames:,}, each positive followed by its negative".format_map),
+    "zoom": (
+        "canvas",
+        "{canvas_width} wide, {canvas_height} high, zoom {zoom}, "
+        "pattern at left {left}, top {top}".format_map,
+    ),
+    "method": ("method", "{method}, {iterations} iterations, {seconds:.2f} s".format_map),
+    "status": ("status", "{status}, relative residual {residual:.2g}".format_map),
+    "noise": ("noise", "{noise:.4g}".format_map),
+    "snr_db": ("SNR", "{snr_db:.2f} dB".format_map),
+    "psnr_db": ("PSNR", "{psnr_db:.2f} dB (peak {peak:g})".format_map),
+    "ssim": ("SSIM", "{ssim:.4f}".format_map),
+    "files": ("wrote", _files),
+}

@@ -1,0 +1,44 @@
+"""`kerdock simulate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from . import options
+from .report import show
+
+
+@click.command()
+@click.argument("image", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, help="Write the rebuilt image here.")
+@click.option(
+    "--figure", type=options.PATH, help="Draw the original, the result and the error here."
+)
+@options.acquisition
+@options.solver
+@options.as_json
+def simulate(
+    image: Path,
+    output: Path | None,
+    figure: Path | None,
+    method: str,
+    threads: int | None,
+    scheduler: str | None,
+    joint: bool | None,
+    as_json: bool,
+    **acquisition: Any,
+) -> None:
+    """Measure, reconstruct and score IMAGE in one go.
+
+    The solver is not told how much noise was added. With --sparsity, the scores are against the
+    sparse image.
+    """
+    from .steps import Acquisition, Solver, read_finite
+    from .trial import run_trial
+
+    solver = Solver(method, threads, scheduler, joint)
+    report = run_trial(
+        read_finite(image), image.name, Acquisition(**acquisition), solver, output, figure, (image,)
+    )
+    show(report, as_json)

@@ -1,0 +1,4 @@
+"""What users can say about their readings. Free of heavy imports, for the command line's help."""
+
+LAYOUTS = ("raw", "differences", "pairs")
+DECIMAL_MARKS = {"point": ".", "comma": ","}
