@@ -19,7 +19,7 @@ from .report import show
 @options.as_json
 def compare(reference: Path, estimate: Path, peak: float | None, as_json: bool) -> None:
     """Score ESTIMATE against REFERENCE: SNR, PSNR and SSIM."""
-    from .steps import read_finite, scores
+    from .inputs import read_finite
 
     truth = read_finite(reference)
     first, second = (
@@ -31,4 +31,7 @@ def compare(reference: Path, estimate: Path, peak: float | None, as_json: bool) 
             f"the images differ in shape: {reference} is {first.shape} "
             f"and {estimate} is {second.shape}"
         )
+
+    from .steps import scores
+
     show({"shape": list(first.shape)} | scores(first, second, peak or truth.peak), as_json)

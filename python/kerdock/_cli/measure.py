@@ -22,14 +22,17 @@ def measure(image: Path, output: Path, as_json: bool, **acquisition: Any) -> Non
     The scan holds the measurements and all that `kerdock reconstruct` needs to decode them.
     """
     from .._io.formats.detect import format_by_name
-    from .._io.scan import Scan, write_scan
+    from .inputs import read_finite
     from .outputs import check_outputs
-    from .steps import Acquisition, read_finite
 
     picture = read_finite(image)
     check_outputs([output], [image])
     if format_by_name(output) not in ("npz", None):
         raise ValueError(f"cannot write {output}: a scan is an .npz file")
+
+    from .._io.scan import Scan, write_scan
+    from .steps import Acquisition
+
     sensor, _, y = Acquisition(**acquisition).run(picture.pixels)
     write_scan(output, Scan(sensor, y, picture.source))
     show(sensor_facts(sensor, y.shape[1:]) | {"files": [str(output)]}, as_json)

@@ -27,7 +27,7 @@ class Number(click.FloatRange):
         return number
 
 
-class Size(click.ParamType):
+class Size(click.ParamType):  # type: ignore[type-arg, unused-ignore]  # generic in later clicks
     """Two whole numbers, as in 64x48. One number stands for a square."""
 
     name = "size"

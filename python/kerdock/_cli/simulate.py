@@ -34,11 +34,15 @@ def simulate(
     The solver is not told how much noise was added. With --sparsity, the scores are against the
     sparse image.
     """
-    from .steps import Acquisition, Solver, read_finite
+    from .inputs import read_finite
+
+    picture = read_finite(image)
+
+    from .steps import Acquisition, Solver
     from .trial import run_trial
 
     solver = Solver(method, threads, scheduler, joint)
     report = run_trial(
-        read_finite(image), image.name, Acquisition(**acquisition), solver, output, figure, (image,)
+        picture, image.name, Acquisition(**acquisition), solver, output, figure, (image,)
     )
     show(report, as_json)

@@ -2,14 +2,13 @@
 
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
-import numpy as np
-
-from .._io.images import read_picture
-from .._io.picture import Array, Picture, Source
+from .._camera import expose
+from .._io.picture import Array, Source
 from .._metrics import psnr, snr, ssim
+from .._noise import add_noise
 from .._sensor import Sensor
+from .._wavelets import sparsify
 from .cluster import executor_at
 from .report import Report
 
@@ -32,10 +31,6 @@ class Acquisition:
 
     def run(self, image: Array) -> tuple[Sensor, Array, Array]:
         """Return the sensor, the image that it saw, and the measurements."""
-        from .._camera import expose
-        from .._noise import add_noise
-        from .._wavelets import sparsify
-
         if self.read_noise is not None and self.photons is None:
             raise ValueError("--read-noise belongs to the simulated camera: give --photons too")
         matrix = self.matrix or ("rm" if self.photons is None else "binary")
@@ -93,14 +88,6 @@ class Solver:
             "noise": None if result.noise is None else float(result.noise),
             "seconds": seconds,
         }
-
-
-def read_finite(path: Path) -> Picture:
-    """Read an image whose every pixel is a number."""
-    picture = read_picture(path)
-    if bad := np.count_nonzero(~np.isfinite(picture.pixels)):
-        raise ValueError(f"{path}: {bad:,} of the pixels are NaN or infinite")
-    return picture
 
 
 def scores(reference: Array, estimate: Array, peak: float) -> Report:

@@ -55,15 +55,18 @@ def _rising(values: Array) -> bool:
 def _without_wavelengths(table: Table, rows: int) -> Table:
     """Drop a header that is all numbers: one row too many, which counts upwards."""
     values = table.values
-    if table.names or values.shape[1] < 2 or len(values) - 1 not in (rows, 2 * rows):
+    if table.names or not table.lines or len(values) - 1 not in (rows, 2 * rows):
         return table
-    if not _rising(values[0, 1:] if values.shape[1] > 3 else values[0]):
+    # pandas numbers the columns that have no name.
+    if (values[0] == np.arange(values.shape[1])).all():
+        return Table(values[1:], lines=table.lines[1:])
+    if values.shape[1] < 2 or not _rising(values[0, 1:] if values.shape[1] > 3 else values[0]):
         return table
     # With few columns, a row of readings could rise by chance.
     if values.shape[1] < _FEWEST_TO_RISE and (values[0] != np.round(values[0], 1)).any():
         return table
     names = [f"{value:g}" for value in values[0]]
-    return Table(values[1:], lines=table.lines[1:], names=names) if table.lines else table
+    return Table(values[1:], lines=table.lines[1:], names=names)
 
 
 def _patterns_down(table: Table, rows: int, partial: bool) -> Table:
@@ -101,7 +104,7 @@ def _is_a_count(values: Array) -> bool:
 
 def _finished_part(table: Table, partial: bool) -> Table:
     """Refuse NaN, except in the rows at the end that a stopped scan never filled."""
-    finite = np.isfinite(table.values).all(axis=1)
+    finite = np.asarray(np.isfinite(table.values).all(axis=1))
     if finite.all():
         return table
     first = int(np.argmin(finite))
@@ -134,13 +137,13 @@ def _infer(table: Table, rows: int, partial: bool) -> str:
     count, width = table.values.shape
     place = table.place(0)
     unknown = [name for name in table.names if role(name) == "unknown"]
-    spectral = bool(table.names) and not unknown
+    spectral = table.names not in ([], ["0", "1"]) and not unknown
     could_be_pairs = width == 2 and count <= rows and not spectral
     left, right = table.values[:, 0], table.values[:, -1]
     if could_be_pairs and pairing.mirrored(left, right):
         return "pairs"
 
-    first, second = _alternate(table.values)
+    first, second = pairing.alternate(table.values.sum(axis=1))
     alternating = pairing.mirrored(first, second)
     independent = pairing.independent(first, second)
     if could_be_pairs and not partial and not alternating and pairing.steady(left, right):
@@ -176,21 +179,11 @@ def _infer(table: Table, rows: int, partial: bool) -> str:
     )
 
 
-def _alternate(values: Array, start: int = 0) -> tuple[Array, Array]:
-    """Every other reading and the ones after them, over all wavelengths, without blanks."""
-    signal = values[start:].sum(axis=1)
-    signal = signal[: len(np.trim_zeros(signal, "b"))]
-    pairs = len(signal) // 2
-    return signal[: 2 * pairs : 2], signal[1 : 2 * pairs : 2]
-
-
 def _check_in_step(table: Table) -> None:
     """A lost or extra reading pairs each later negative with the next pattern's positive."""
-    values = table.values
-    for start in (0, len(values) // 4 * 2, len(values) // 8 * 6):
-        if pairing.mirrored(*_alternate(values, start + 1)) and not pairing.mirrored(
-            *_alternate(values, start)
-        ):
+    readings = table.values.sum(axis=1)
+    for start in (0, len(readings) // 4 * 2, len(readings) // 8 * 6):
+        if pairing.out_of_step(readings[start:]):
             raise ValueError(
                 f"after {table.place(start)}, the readings pair up one place late: "
                 "one is missing or extra"
@@ -199,7 +192,7 @@ def _check_in_step(table: Table) -> None:
 
 def _before_blanks(positive: Array, negative: Array) -> int:
     """The number of patterns before the zeros that fill a buffer's unused end."""
-    lit = positive.any(axis=1) | negative.any(axis=1)
+    lit = np.asarray(positive.any(axis=1) | negative.any(axis=1))
     shown = len(np.trim_zeros(lit, "b"))
     if shown and lit[:shown].all() and len(lit) - shown >= _FEWEST_BLANKS:
         # The scan may have stopped between a positive and its negative.

@@ -5,7 +5,7 @@ import math
 import os
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,11 +80,17 @@ def export_patterns(
     try:
         _check_room(new_folders[-1].parent if new_folders else folder, sensor, placement, packed)
         staging.mkdir(parents=True)
-        count = 2 * sensor.rows
         with tqdm(
-            total=count, unit="frame", leave=False, disable=None if progress else True
-        ) as bar:
-            size = (_write_stack if packed else _write_pngs)(staging, sensor, placement, bar)
+            _frames(sensor, placement),
+            total=2 * sensor.rows,
+            unit="frame",
+            leave=False,
+            disable=None if progress else True,
+        ) as frames:
+            if packed:
+                size = _write_stack(staging, frames, _stack_shape(sensor, placement))
+            else:
+                size = _write_pngs(staging, frames, 2 * sensor.rows)
         save_sensor(staging / SENSOR_NAME, sensor)
         _publish(staging, folder)
         new_folders = []
@@ -121,26 +127,24 @@ def _png(frame: Array) -> bytes:
     return buffer.getvalue()
 
 
-def _write_pngs(folder: Path, sensor: Sensor, placement: Placement, bar: "tqdm[object]") -> int:
-    digits = max(len(str(2 * sensor.rows - 1)), 5)
-    size = 0
-    for index, frame in enumerate(_frames(sensor, placement)):
-        size += (folder / f"pattern-{index:0{digits}}.png").write_bytes(_png(frame))
-        bar.update()
-    return size
+def _write_pngs(folder: Path, frames: Iterable[Array], count: int) -> int:
+    digits = max(len(str(count - 1)), 5)
+    return sum(
+        (folder / f"pattern-{index:0{digits}}.png").write_bytes(_png(frame))
+        for index, frame in enumerate(frames)
+    )
 
 
 def _stack_shape(sensor: Sensor, placement: Placement) -> tuple[int, int, int]:
     return 2 * sensor.rows, placement.height, math.ceil(placement.width / 8)
 
 
-def _write_stack(folder: Path, sensor: Sensor, placement: Placement, bar: "tqdm[object]") -> int:
-    header = {"descr": "|u1", "fortran_order": False, "shape": _stack_shape(sensor, placement)}
+def _write_stack(folder: Path, frames: Iterable[Array], shape: tuple[int, int, int]) -> int:
+    header = {"descr": "|u1", "fortran_order": False, "shape": shape}
     with (folder / STACK_NAME).open("wb") as file:
         np.lib.format.write_array_header_1_0(file, header)
-        for frame in _frames(sensor, placement):
+        for frame in frames:
             file.write(np.packbits(frame, axis=1).tobytes())
-            bar.update()
         return file.tell()
 
 

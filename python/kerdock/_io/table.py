@@ -23,9 +23,8 @@ _ROLES: dict[Role, set[str]] = {
 }
 _SAMPLE_ROWS = 40
 _LETTERS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
-_FAILED_READING = re.compile(
-    r"[-+]?(?:nan|inf|infinity)|n/?a|null|#.*|[-+]?[0-9]*[.,][0-9].*", re.I
-)
+_FAILED_READING = re.compile(r"[-+]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?", re.IGNORECASE)
+_FRACTION = re.compile(r"\d[.,\uff0e]\d")
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def role(name: str) -> Role:
     for found, vocabulary in _ROLES.items():
         if vocabulary.intersection(words):
             return found
-    if name[-1:] in ("+", "-"):
+    if words and name[-1] in "+-":
         return "positive" if name.endswith("+") else "negative"
     if name.lower() in ("", "#", "i", "k", "n"):
         return "index"
@@ -71,23 +70,23 @@ def parse_table(text: str, mark: str | None, partial: bool) -> Table:
     columns, layout = _choose(roles, numeric, header.line if header else 0)
 
     for row in rows:
-        if len(row.cells) <= max(columns) or (len(row.cells) > max(width, len(names))):
-            raise ValueError(f"line {row.line}: {_misfit(row)}; the other lines have {width} cells")
+        _check_width(row, max(columns) + 1, max(width, len(names)))
     mark = mark or decimal_mark((row.line, row.cells[k]) for row in rows for k in columns)
     values = _numbers(rows, columns, mark)
     lines = [row.line for row in rows]
     _check_labels(rows, [k for k in range(width) if k not in numeric])
-    for column in numeric:
-        if names and roles[column] == "index" and column not in columns:
-            index = [to_float("".join(row.cells[column : column + 1]), mark) for row in rows]
-            check_order(Table(np.array(index)[:, None], lines=lines))
+    if names and roles[columns[0]] in ("index", "aside") and (np.diff(values[:, 0]) > 0).all():
+        raise ValueError(f"found no readings, only the column {names[columns[0]][:40]!r}")
+    # Only a leading column is an index: "photon number" further right is not.
+    if names and roles[numeric[0]] == "index" and numeric[0] < min(columns):
+        check_order(Table(_numbers(rows, numeric[:1], mark), lines=lines))
     return Table(values, layout, lines, [names[k] for k in columns] if names else [])
 
 
 def check_order(table: Table) -> None:
     """Refuse a table whose first column, an index, shows rows missing, repeated or shuffled."""
     index = table.values[:, 0]
-    if len(index) < 3 or np.isnan(index).any():
+    if len(index) < 3:
         return
     # Raw readings may be numbered by pattern, as 0, 0, 1, 1.
     lag = 2 if index[0] == index[1] and len(index) > 3 and index[2] == index[3] else 1
@@ -134,32 +133,41 @@ def _header_and_body(rows: list[Row]) -> tuple[Row | None, list[Row]]:
         for index, row in enumerate(rows)
         if not row.comment and tuple(map(is_number, row.cells)) == usual
     )
-    while start and _is_damaged_data(rows[start - 1], usual):
+    while start and _is_damaged_data(rows, start - 1, usual):
         start -= 1
 
     above = [row for row in rows[:start] if len(row.cells) >= len(usual) - 1]
     signed = [row for row in above if {"positive", "negative"} <= set(map(role, row.cells))]
     fitting = [row for row in above if len(row.cells) == len(usual) and not row.comment]
-    header = (signed or fitting)[-1] if signed or fitting else None
-    return header, [row for row in rows[start:] if not row.comment]
+    # The last columns of a header may have nothing under them.
+    fitting = fitting or [row for row in above[-1:] if role(row.cells[0]) == "index"]
+    # A row of units lies between the header and the readings.
+    telling = [row for row in fitting[-2:] if any(role(c) != "unknown" for c in row.cells if c)]
+    headers = signed or (telling if len(usual) > 1 else []) or fitting
+    return headers[-1] if headers else None, [row for row in rows[start:] if not row.comment]
 
 
-def _is_damaged_data(row: Row, usual: tuple[bool, ...]) -> bool:
+def _is_damaged_data(rows: list[Row], index: int, usual: tuple[bool, ...]) -> bool:
     """Tell a first line of readings with a bad cell in it from a header or a title."""
-    if row.comment:
-        return False
+    row = rows[index]
     cells = [cell for cell, numeric in zip(row.cells, usual, strict=False) if numeric]
-    if not cells or (len(usual) > 1 and role(cells[0]) == "index"):
+    if row.comment or not cells:
         return False
+    under_header = index > 0 and len(rows[index - 1].cells) == len(usual)
     if len(row.cells) != len(usual):
-        return len(row.cells) > 1 and all(map(is_number, row.cells))
-    if len(cells) == 1:
-        return is_number(cells[0]) or bool(_FAILED_READING.fullmatch(cells[0]))
-    return (
-        is_number(cells[0])
-        or all(is_number(cell) or _FAILED_READING.fullmatch(cell) for cell in cells)
-        or (all(map(is_number, cells[1:])) and not _rises(cells[1:]))
-    )
+        return all(map(is_number, row.cells)) and (len(row.cells) > 1 or under_header)
+    first, *others = cells
+    if is_number(first) or _FAILED_READING.fullmatch(first):
+        return True
+    if not others:
+        return under_header and bool(_FRACTION.search(first)) and "nm" not in first
+    if not all(map(is_number, others)):
+        return False
+    # Numbers after a name are wavelengths if they rise, or if the name is an index's.
+    above_index = rows[index + 1].cells[0] in ("0", "1")
+    if role(first) == "index":
+        return not (first or above_index or (len(others) > 3 and _rises(others)))
+    return any(map(str.isdigit, first)) or not _rises(others)
 
 
 def _rises(cells: list[str]) -> bool:
@@ -192,13 +200,16 @@ def _choose(roles: list[Role], numeric: list[int], line: int) -> tuple[list[int]
         )
     if differences:
         return differences, "differences"
-    return [k for k in numeric if roles[k] not in ("index", "aside")] or numeric, None
+    return [k for k in numeric if roles[k] not in ("index", "aside")] or numeric[-1:], None
 
 
-def _misfit(row: Row) -> str:
-    text = next((cell for cell in row.cells if not is_number(cell)), None)
-    count = f"{len(row.cells)} cell{'s' * (len(row.cells) > 1)}"
-    return f"{count}, and {text[:40]!r} is not a number" if text else count
+def _check_width(row: Row, least: int, most: int) -> None:
+    if len(row.cells) < least:
+        text = next((cell for cell in row.cells if cell and not is_number(cell)), None)
+        problem = f"{text[:40]!r} is not a number" if text else "a cell is empty or missing"
+        raise ValueError(f"line {row.line}: {problem}")
+    if len(row.cells) > most:
+        raise ValueError(f"line {row.line}: {len(row.cells)} cells, where others have {most}")
 
 
 def _numbers(rows: list[Row], columns: list[int], mark: str) -> Array:

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-import scipy.io
 
 from ..._limits import MAX_VALUES, check_limit
 from ..paths import decoding
@@ -34,10 +33,10 @@ def open_archive(path: Path) -> Iterator[dict[str, Variable]]:
     """List the variables of a .mat file. They can be loaded until the block ends."""
     with path.open("rb") as file:
         with decoding("MATLAB"):
-            major, _ = scipy.io.matlab.matfile_version(file)
+            major, _ = _scipy_io().matlab.matfile_version(file)
         if major < 2:
             with decoding("MATLAB"):
-                found = scipy.io.whosmat(file)
+                found = _scipy_io().whosmat(file)
             yield {
                 name: Variable(
                     shape,
@@ -67,7 +66,14 @@ def write(file: BinaryIO, pixels: Array) -> None:
     """Write a version 5 file with the one variable `image`."""
     if pixels.nbytes >= 2**31:
         raise ValueError("a .mat file holds less than 2 GB: write .npy or .tif instead")
-    scipy.io.savemat(file, {"image": pixels})
+    _scipy_io().savemat(file, {"image": pixels})
+
+
+def _scipy_io() -> Any:
+    """Imported late, for speed, and untyped, because its stubs do not admit open files."""
+    import scipy.io
+
+    return scipy.io
 
 
 def _load(file: BinaryIO, major: int, index: int, name: str, count: int, kind: str) -> Array:
@@ -75,7 +81,7 @@ def _load(file: BinaryIO, major: int, index: int, name: str, count: int, kind: s
     with decoding("MATLAB"):
         stream = _checked_variable(file, index, count) if major == 1 else file
         stream.seek(0)
-        array = np.asarray(scipy.io.loadmat(stream, variable_names=[name])[name])
+        array = np.asarray(_scipy_io().loadmat(stream, variable_names=[name])[name])
         # MATLAB stores whole numbers in the narrowest type that holds them, whatever their class.
         return array if array.dtype.kind == "c" else array.astype(_CLASSES[kind], copy=False)
 

@@ -1,0 +1,16 @@
+"""Input images, read before SciPy is imported so that a bad file is refused quickly."""
+
+from pathlib import Path
+
+import numpy as np
+
+from .._io.images import read_picture
+from .._io.picture import Picture
+
+
+def read_finite(path: Path) -> Picture:
+    """Read an image whose every pixel is a number."""
+    picture = read_picture(path)
+    if bad := np.count_nonzero(~np.isfinite(picture.pixels)):
+        raise ValueError(f"{path}: {bad:,} of the pixels are NaN or infinite")
+    return picture
