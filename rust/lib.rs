@@ -1,0 +1,57 @@
+//! Deterministic compressed sensing with chirp and Reed-Muller matrices that are never stored.
+//!
+//! The crate holds the form sets, codewords, the Hadamard transform, the block operators, the
+//! detection step and two denoisers. It follows "Stability of Efficient Deterministic Compressed
+//! Sensing for Images with Chirps and Reed-Muller Sequences", doi:10.4236/am.2013.41A029.
+//!
+//! # Example
+//!
+//! Measure a vector of 4096 entries with 256 numbers, and find its two nonzero entries again.
+//!
+//! ```
+//! use kerdock::{Operator, ReedMuller, Scratch, detect};
+//!
+//! let matrix = ReedMuller::new(256, 4096, 0)?;
+//! let mut signal = vec![0f64; 4096];
+//! (signal[17], signal[3000]) = (2.0, -1.5);
+//!
+//! let (mut measured, mut scratch) = (vec![0.0; 256], Scratch::default());
+//! matrix.forward(&signal, &mut measured, &mut scratch)?;
+//!
+//! let mut correlations = vec![0.0; 4096];
+//! let found = detect(&matrix, &measured, &[], 2, &mut correlations, &mut scratch)?;
+//! assert_eq!(found, [17, 3000]);
+//! # Ok::<(), kerdock::Error>(())
+//! ```
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+
+mod blend;
+mod codeword;
+mod detect;
+mod error;
+mod field;
+mod forms;
+mod hadamard;
+mod mixture;
+mod operators;
+mod patches;
+#[cfg(feature = "python")]
+mod python;
+mod random;
+mod signs;
+mod simd;
+#[cfg(test)]
+mod testing;
+
+pub use blend::blend;
+pub use codeword::{complex_codeword, real_codeword};
+pub use detect::{detect, largest};
+pub use error::{Error, Result};
+pub use field::Field;
+pub use forms::{DelsarteGoethals, Form, MAX_FORM_SIZE};
+pub use hadamard::{Hadamard, Order};
+pub use mixture::{Band, Mixture, Segment};
+pub use operators::{Binary, Chirp, Operator, ReedMuller, Scratch};
+pub use patches::{Groups, Search, Shrinkage};
+pub use simd::{Isa, Real};

@@ -1,0 +1,105 @@
+//! Fits a Gaussian scale mixture to a histogram, and tabulates its posterior mean.
+//!
+//! A coefficient is seen through t = 1 + (value / noise deviation)². The float's own exponent and
+//! top three mantissa bits are its bin, so no logarithm is taken.
+
+use super::CLASSES;
+use std::array::from_fn;
+
+const OCTAVES: usize = 44;
+pub const BINS: usize = 8 * OCTAVES;
+const COMPONENTS: usize = OCTAVES / 2 + 2;
+/// Observations that each component is credited with, so that none dies out.
+const PSEUDO_COUNT: f32 = 1e-3;
+
+/// One number for each class; the eight classes are fitted in the lanes of one register.
+pub type PerClass = [f32; CLASSES];
+/// The gain in a bin is `line[0] + line[1] * t`.
+pub type Line = [f32; 2];
+
+/// The t of a value, given the reciprocal of its noise variance. NaN lands in the last bin.
+#[inline(always)]
+pub fn position(value: f32, precision: f32) -> f32 {
+    let (t, most) = (1.0 + value * value * precision, 0.99 * (1u64 << OCTAVES) as f32);
+    if t < most { t } else { most }
+}
+
+#[inline(always)]
+pub fn bin(position: f32) -> usize {
+    (position.to_bits() >> 20) as usize - (127 << 3)
+}
+
+fn edge(bin: usize) -> f32 {
+    f32::from_bits((bin as u32 + (127 << 3)) << 20)
+}
+
+/// A component's variance with the noise, in units of the noise: a point mass, then steps of four.
+fn spread(component: usize) -> f32 {
+    if component == 0 { 1.0 } else { 1.0 + 4f32.powi(component as i32 - 2) }
+}
+
+/// Each component's likelihood at the middle and at the lower edge of each bin.
+pub struct Likelihoods {
+    middles: Vec<[f32; COMPONENTS]>,
+    edges: Vec<[f32; COMPONENTS]>,
+}
+
+impl Likelihoods {
+    pub fn new() -> Self {
+        // The floor keeps the sums clear of denormal numbers, which are slow.
+        let at = |t: f32| {
+            from_fn(|k| ((t / spread(k)).sqrt() * ((1.0 - t) / (2.0 * spread(k))).exp()).max(1e-15))
+        };
+        Self {
+            middles: (0..BINS).map(|bin| at((edge(bin) + edge(bin + 1)) / 2.0)).collect(),
+            edges: (0..=BINS).map(|bin| at(edge(bin))).collect(),
+        }
+    }
+
+    /// Fits each class's weights by expectation-maximisation, and returns its gain in each bin.
+    #[inline(always)]
+    pub fn gains(&self, counts: &[PerClass], steps: usize) -> Vec<[Line; CLASSES]> {
+        let filled = |counts: &PerClass| counts.iter().any(|&count| count > 0.0);
+        let bins = counts.iter().rposition(filled).map_or(0, |last| last + 1);
+        let components = (bins / 16 + 4).min(COMPONENTS);
+        let mut weights = vec![[1f32; CLASSES]; components];
+        let (mut shares, mut ratios) = (weights.clone(), counts[..bins].to_vec());
+        for _ in 0..steps {
+            for ((ratio, counts), likelihoods) in ratios.iter_mut().zip(counts).zip(&self.middles) {
+                let evidence = weighted_sum(&weights, likelihoods);
+                *ratio = from_fn(|class| counts[class] / evidence[class]);
+            }
+            shares.fill([0.0; CLASSES]);
+            for (ratio, likelihoods) in ratios.iter().zip(&self.middles) {
+                for (share, likelihood) in shares.iter_mut().zip(likelihoods) {
+                    *share = from_fn(|class| share[class] + ratio[class] * likelihood);
+                }
+            }
+            for (weight, share) in weights.iter_mut().zip(&shares) {
+                *weight = from_fn(|class| weight[class] * share[class] + PSEUDO_COUNT);
+            }
+        }
+        let keeps: [f32; COMPONENTS] = from_fn(|k| 1.0 - spread(k).recip());
+        let mut at_edges: Vec<PerClass> = Vec::with_capacity(bins + 1);
+        for likelihoods in &self.edges[..=bins] {
+            let kept = weighted_sum(&weights, &from_fn(|k| likelihoods[k] * keeps[k]));
+            let evidence = weighted_sum(&weights, likelihoods);
+            at_edges.push(from_fn(|class| kept[class] / evidence[class]));
+        }
+        let line = |bin: usize, class: usize| {
+            let tilt =
+                (at_edges[bin + 1][class] - at_edges[bin][class]) / (edge(bin + 1) - edge(bin));
+            [at_edges[bin][class] - tilt * edge(bin), tilt]
+        };
+        (0..bins).map(|bin| from_fn(|class| line(bin, class))).collect()
+    }
+}
+
+#[inline(always)]
+fn weighted_sum(weights: &[PerClass], likelihoods: &[f32; COMPONENTS]) -> PerClass {
+    let mut sum = [0.0; CLASSES];
+    for (weight, likelihood) in weights.iter().zip(likelihoods) {
+        sum = from_fn(|class| sum[class] + weight[class] * likelihood);
+    }
+    sum
+}

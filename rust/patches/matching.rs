@@ -1,0 +1,120 @@
+//! Block matching: the nearest patches to each reference.
+
+use super::Search;
+use super::tile::Tile;
+use crate::simd::{Octet, OctetKernel};
+
+/// Candidates are taken in runs of this many vectors, whose sums hide each other's latency.
+const RUN: usize = 4;
+/// The low bits of a distance give way to the candidate's index, so that one number sorts both.
+const INDEX_BITS: u32 = 13;
+/// Minima are kept over this many vectors of candidates, to bound the distances that matter.
+const BUCKETS: usize = 16;
+/// Larger than any distance that matters, and finite with any index in its low bits.
+const FAR: f32 = 1e30;
+
+pub struct Matching<'a> {
+    pub tile: &'a mut Tile,
+    pub guide: &'a [f32],
+    pub search: Search,
+}
+
+impl OctetKernel for Matching<'_> {
+    #[inline(always)]
+    fn run<V: Octet>(self) {
+        let Self { tile, guide, search } = self;
+        let Search { side, count, reach, .. } = search;
+        let (pitch, stripe) = (tile.pitch(), (2 * reach).next_multiple_of(8 * RUN));
+        let mut distances = vec![V::splat(0.0); (2 * reach + 1) * stripe / 8];
+        let (mut keys, mut pixels) = (Vec::new(), [V::splat(0.0); 64]);
+        tile.corners.reserve_exact(tile.references[0].len() * tile.references[1].len() * count);
+        for &top in &tile.references[0] {
+            let rows =
+                top.saturating_sub(reach)..(top + reach + 1).min(tile.window[0].len() - side + 1);
+            for &left in &tile.references[1] {
+                let columns =
+                    left.saturating_sub(reach)..(left + reach).min(tile.window[1].len() - side + 1);
+                for (i, pixel) in pixels[..side * side].iter_mut().enumerate() {
+                    *pixel = V::splat(guide[(top + i / side) * pitch + left + i % side]);
+                }
+                let distances = &mut distances[..rows.len() * stripe / 8];
+                for (row, distances) in rows.clone().zip(distances.chunks_exact_mut(stripe / 8)) {
+                    let runs =
+                        columns.clone().step_by(8 * RUN).zip(distances.as_chunks_mut::<RUN>().0);
+                    for (column, sums) in runs {
+                        *sums = run_distances(&guide[row * pitch + column..], pitch, &pixels, side);
+                    }
+                    if columns.len() < stripe {
+                        bytemuck::cast_slice_mut::<V, f32>(distances)[columns.len()..].fill(FAR);
+                    }
+                }
+                // A reference always belongs to its own group, so that every pixel is covered.
+                let own = (top - rows.start) * stripe + left - columns.start;
+                bytemuck::cast_slice_mut::<V, f32>(distances)[own] = FAR;
+                nearest(distances, count - 1, &mut keys);
+                tile.corners.push((top * pitch + left) as u16);
+                for key in &keys {
+                    let index = (key & ((1 << INDEX_BITS) - 1)) as usize;
+                    let (down, right) = (index / stripe, index % stripe);
+                    let corner = (rows.start + down) * pitch + columns.start + right;
+                    tile.corners.push(if right < columns.len() {
+                        corner
+                    } else {
+                        top * pitch + left
+                    } as u16);
+                }
+            }
+        }
+    }
+}
+
+/// The squared distances from a reference to the patches whose corners are the first pixels.
+#[inline(always)]
+fn run_distances<V: Octet>(guide: &[f32], pitch: usize, pixels: &[V; 64], side: usize) -> [V; RUN] {
+    assert!(side <= 8 && (side - 1) * (pitch + 1) + 8 * RUN <= guide.len());
+    let mut sums = [V::splat(0.0); RUN];
+    for row in 0..side {
+        for (column, &pixel) in pixels[row * side..][..side].iter().enumerate() {
+            for (i, sum) in sums.iter_mut().enumerate() {
+                // SAFETY: the assertion covers the last vector of the last pixel.
+                let difference =
+                    unsafe { V::load(guide.as_ptr().add(row * pitch + column + 8 * i)) } - pixel;
+                *sum = difference.mul_add(difference, *sum);
+            }
+        }
+    }
+    for sum in &mut sums {
+        *sum = sum.min(V::splat(FAR));
+    }
+    sums
+}
+
+/// Leaves in `keys` the `count` least distances, ascending, each with its index in its low bits.
+#[inline(always)]
+fn nearest<V: Octet>(distances: &[V], count: usize, keys: &mut Vec<u32>) {
+    // The count-th least of the buckets' minima is an upper bound, and seldom a loose one.
+    let mut minima = [V::splat(FAR); BUCKETS];
+    for distances in distances.chunks(BUCKETS) {
+        for (least, &distance) in minima.iter_mut().zip(distances) {
+            *least = least.min(distance);
+        }
+    }
+    let minima: &mut [u32] = bytemuck::cast_slice_mut(&mut minima);
+    let bound = V::splat(f32::from_bits(*minima.select_nth_unstable(count).1));
+    keys.clear();
+    let bits: &[u32] = bytemuck::cast_slice(distances);
+    for (distances, start) in distances.chunks(8).zip((0..).step_by(64)) {
+        let mut mask = 0u64;
+        for (i, distance) in distances.iter().enumerate() {
+            mask |= u64::from(distance.at_most(bound)) << (8 * i);
+        }
+        while mask != 0 {
+            let index = start + mask.trailing_zeros();
+            keys.push(bits[index as usize] >> INDEX_BITS << INDEX_BITS | index);
+            mask &= mask - 1;
+        }
+    }
+    keys.select_nth_unstable(count);
+    keys.truncate(count);
+    keys.sort_unstable();
+}

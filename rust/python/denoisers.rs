@@ -1,0 +1,120 @@
+//! The steps of message passing.
+
+use super::{arrays, threads};
+use crate::error::ensure;
+use crate::{Band, Search, Segment, Shrinkage};
+use pyo3::prelude::*;
+
+#[pyfunction]
+pub fn blend(
+    target: &Bound<'_, PyAny>,
+    first: &Bound<'_, PyAny>,
+    second: &Bound<'_, PyAny>,
+    weights: &Bound<'_, PyAny>,
+) -> PyResult<()> {
+    let (mut output, first, second) =
+        (arrays::write(target)?, arrays::read(first)?, arrays::read(second)?);
+    let weights = arrays::read::<f32>(weights)?;
+    let (output, first, second, weights) =
+        (output.as_slice_mut()?, first.as_slice()?, second.as_slice()?, weights.as_slice()?);
+    threads::run(target.py(), || crate::blend(output, first, second, weights.as_chunks().0))
+}
+
+/// A band as Python describes it.
+#[derive(FromPyObject)]
+struct BandFields {
+    start: usize,
+    shape: [usize; 2],
+    classed: bool,
+    siblings: Vec<usize>,
+    parent: Option<usize>,
+}
+
+#[pyclass(module = "kerdock._core")]
+pub struct Mixture(crate::Mixture);
+
+#[pymethods]
+impl Mixture {
+    #[new]
+    fn new(bands: Vec<BandFields>) -> PyResult<Self> {
+        let band = |BandFields { start, shape: [rows, columns], classed, siblings, parent }| Band {
+            start,
+            rows,
+            columns,
+            classed,
+            siblings,
+            parent,
+        };
+        Ok(Self(crate::Mixture::new(bands.into_iter().map(band).collect())?))
+    }
+
+    fn denoise(
+        &mut self,
+        noisy: &Bound<'_, PyAny>,
+        ends: Vec<usize>,
+        variances: Vec<f32>,
+        steps: usize,
+        clean: &Bound<'_, PyAny>,
+    ) -> PyResult<Vec<f64>> {
+        ensure!(ends.len() == variances.len(), "each segment needs an end and a variance");
+        let segments: Vec<_> = ends
+            .into_iter()
+            .zip(variances)
+            .map(|(end, variance)| Segment { end, variance })
+            .collect();
+        let (input, mut output) = (arrays::read(noisy)?, arrays::write(clean)?);
+        let (input, output) = (input.as_slice()?, output.as_slice_mut()?);
+        threads::run(noisy.py(), || self.0.denoise(input, &segments, steps, output))
+    }
+}
+
+#[pyclass(frozen, module = "kerdock._core")]
+pub struct Groups(crate::Groups);
+
+#[pymethods]
+impl Groups {
+    #[new]
+    fn new(
+        guide: &Bound<'_, PyAny>,
+        side: usize,
+        count: usize,
+        stride: usize,
+        reach: usize,
+        offset: [usize; 2],
+    ) -> PyResult<Self> {
+        let (borrowed, shape) = (arrays::read(guide)?, guide.getattr("shape")?.extract()?);
+        let (pixels, search) =
+            (borrowed.as_slice()?, Search { side, count, stride, reach, offset });
+        threads::run_until_signal(guide.py(), |stop| {
+            crate::Groups::new(pixels, shape, search, stop)
+        })
+        .map(Self)
+    }
+
+    fn filter(
+        &self,
+        noisy: &Bound<'_, PyAny>,
+        pilot: Option<&Bound<'_, PyAny>>,
+        count: usize,
+        variance: f32,
+        sharpenings: usize,
+        clean: &Bound<'_, PyAny>,
+        tune: [f32; 3],
+    ) -> PyResult<()> {
+        let (input, pilot, mut output) =
+            (arrays::read(noisy)?, pilot.map(arrays::read).transpose()?, arrays::write(clean)?);
+        let (input, output) = (input.as_slice()?, output.as_slice_mut()?);
+        let pilot = pilot.as_ref().map(|pilot| pilot.as_slice()).transpose()?;
+        let shrinkage = Shrinkage {
+            count,
+            variance,
+            sharpenings,
+            taper: tune[0],
+            weight_floor: tune[1],
+            rank_decay: tune[2],
+        };
+        threads::run_until_signal(noisy.py(), |stop| {
+            self.0.filter(input, pilot, shrinkage, output, stop)
+        })
+    }
+}

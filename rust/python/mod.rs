@@ -1,0 +1,42 @@
+//! The private extension module `kerdock._core`: check arrays, release the GIL, call.
+
+mod arrays;
+mod codes;
+mod denoisers;
+mod hadamard;
+mod operators;
+mod threads;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+impl From<crate::Error> for PyErr {
+    fn from(error: crate::Error) -> Self {
+        PyValueError::new_err(error.to_string())
+    }
+}
+
+/// The instruction set in use, and all that this CPU has.
+#[pyfunction]
+fn simd() -> (&'static str, Vec<&'static str>) {
+    (
+        crate::Isa::current().name(),
+        crate::Isa::available().into_iter().map(crate::Isa::name).collect(),
+    )
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::codes::{FormSet, codeword};
+    #[pymodule_export]
+    use super::denoisers::{Groups, Mixture, blend};
+    #[pymodule_export]
+    use super::hadamard::fwht;
+    #[pymodule_export]
+    use super::operators::{Blocks, Scratch, largest};
+    #[pymodule_export]
+    use super::simd;
+    #[pymodule_export]
+    use super::threads::{get_threads, set_threads};
+}

@@ -1,0 +1,94 @@
+//! The thread pool behind each calling thread.
+//!
+//! Pools are thread-local, so that no lock can be held across a fork, and remember their process,
+//! because a child inherits a pool without its threads.
+
+use pyo3::exceptions::PyOSError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+/// How often long work looks for Ctrl-C.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
+struct Pool {
+    process: u32,
+    wanted: usize,
+    threads: Arc<ThreadPool>,
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        if self.process != std::process::id() {
+            // Shutting it down would take locks that the parent's threads may have held.
+            std::mem::forget(self.threads.clone());
+        }
+    }
+}
+
+thread_local! {
+    static WANTED: Cell<usize> = const { Cell::new(0) };
+    static POOL: RefCell<Option<Pool>> = const { RefCell::new(None) };
+}
+
+/// Sets the threads that this thread's calls use, with 0 for the default; returns the old setting.
+#[pyfunction]
+pub fn set_threads(count: usize) -> usize {
+    WANTED.replace(count)
+}
+
+/// The number of threads that this thread's calls use.
+#[pyfunction]
+pub fn get_threads() -> PyResult<usize> {
+    Ok(pool()?.current_num_threads())
+}
+
+fn pool() -> PyResult<Arc<ThreadPool>> {
+    let (process, wanted) = (std::process::id(), WANTED.get());
+    POOL.with_borrow_mut(|slot| match slot {
+        Some(pool) if (pool.process, pool.wanted) == (process, wanted) => Ok(pool.threads.clone()),
+        _ => {
+            let built = ThreadPoolBuilder::new().num_threads(wanted).build();
+            let threads =
+                Arc::new(built.map_err(|error| {
+                    PyOSError::new_err(format!("cannot start threads: {error}"))
+                })?);
+            Ok(slot.insert(Pool { process, wanted, threads }).threads.clone())
+        }
+    })
+}
+
+/// Runs short work on the pool, without the GIL.
+pub fn run<R: Send>(py: Python<'_>, work: impl FnOnce() -> crate::Result<R> + Send) -> PyResult<R> {
+    let pool = pool()?;
+    Ok(py.detach(|| pool.install(work))?)
+}
+
+/// As [`run`], for long work: a signal such as Ctrl-C sets the flag and raises its exception.
+pub fn run_until_signal<R: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&AtomicBool) -> crate::Result<R> + Send,
+) -> PyResult<R> {
+    let (pool, stop) = (pool()?, &AtomicBool::new(false));
+    py.detach(|| {
+        pool.in_place_scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            scope.spawn(move |_| drop(sender.send(work(stop))));
+            loop {
+                match receiver.recv_timeout(SIGNAL_INTERVAL) {
+                    Ok(result) => return Ok(result?),
+                    Err(mpsc::RecvTimeoutError::Disconnected) => {
+                        return Err(PyOSError::new_err("a worker failed"));
+                    }
+                    Err(mpsc::RecvTimeoutError::Timeout) => {
+                        Python::attach(|py| py.check_signals())
+                            .inspect_err(|_| stop.store(true, Ordering::Relaxed))?;
+                    }
+                }
+            }
+        })
+    })
+}

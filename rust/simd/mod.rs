@@ -1,0 +1,202 @@
+//! Instruction sets, chosen at run time, and the vector types that kernels are written against.
+//!
+//! A kernel is written once, generic over [`Vector`], and [`Isa::run`] compiles it for each set.
+//! The x86 vector types are named nowhere else, so a value of one proves that the CPU has its
+//! instructions.
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(crate) use portable::Portable;
+use std::ops::{Add, AddAssign, Mul, Sub};
+use std::sync::atomic::{AtomicU8, Ordering};
+
+/// An instruction set that this CPU has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(u8);
+
+const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+
+impl Isa {
+    /// Every set that this CPU has, from the portable one up.
+    pub fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        let best = x86::best_level();
+        #[cfg(not(target_arch = "x86_64"))]
+        let best = 0;
+        (0..=best).map(Self).collect()
+    }
+
+    /// The set in use: the best one, or the one that `KERDOCK_SIMD` names if the CPU has it.
+    #[inline]
+    pub fn current() -> Self {
+        // An atomic rather than a lock, which a fork could copy while it is held.
+        static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+        if CHOSEN.load(Ordering::Relaxed) == u8::MAX {
+            let (sets, wish) =
+                (Self::available(), std::env::var("KERDOCK_SIMD").unwrap_or_default());
+            let named = sets.iter().find(|set| set.name() == wish);
+            CHOSEN.store(named.unwrap_or(&sets[sets.len() - 1]).0, Ordering::Relaxed);
+        }
+        Self(CHOSEN.load(Ordering::Relaxed))
+    }
+
+    /// `portable`, `avx2` or `avx512`.
+    pub fn name(self) -> &'static str {
+        NAMES[usize::from(self.0)]
+    }
+
+    /// Runs a kernel on this set's widest vectors.
+    #[inline]
+    pub(crate) fn run<T: Real>(self, kernel: impl Kernel<T>) {
+        match self.0 {
+            // SAFETY: an `Isa` is only made for a set that the CPU has.
+            #[cfg(target_arch = "x86_64")]
+            1 => unsafe {
+                x86::with_avx2(
+                    #[inline(always)]
+                    || kernel.run::<T::Avx2>(),
+                )
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            2 => unsafe {
+                x86::with_avx512(
+                    #[inline(always)]
+                    || kernel.run::<T::Avx512>(),
+                )
+            },
+            _ => kernel.run::<T::Portable>(),
+        }
+    }
+
+    /// Runs a kernel that is laid out for eight `f32` lanes.
+    #[inline]
+    pub(crate) fn run_octets(self, kernel: impl OctetKernel) {
+        match self.0 {
+            // SAFETY: both x86 sets include AVX2 and FMA.
+            #[cfg(target_arch = "x86_64")]
+            1 | 2 => unsafe {
+                x86::with_avx2(
+                    #[inline(always)]
+                    || kernel.run::<x86::F32x8>(),
+                )
+            },
+            _ => kernel.run::<Portable<f32, 8>>(),
+        }
+    }
+}
+
+/// Runs plain loops, marked `#[inline(always)]`, compiled for AVX2 where the CPU has it.
+#[inline]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if Isa::current().0 > 0 {
+        // SAFETY: both x86 sets include AVX2 and FMA.
+        return unsafe { x86::with_avx2(work) };
+    }
+    work()
+}
+
+/// Work to be compiled once for each instruction set; `run` must be `#[inline(always)]`.
+pub(crate) trait Kernel<T> {
+    fn run<V: Vector<Scalar = T>>(self);
+}
+
+/// As [`Kernel`], for eight `f32` lanes.
+pub(crate) trait OctetKernel {
+    fn run<V: Octet>(self);
+}
+
+/// A register of floats.
+pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    type Scalar: Copy;
+    const LANES: usize;
+
+    fn splat(value: Self::Scalar) -> Self;
+    /// # Safety
+    /// `LANES` values must be readable at `source`.
+    unsafe fn load(source: *const Self::Scalar) -> Self;
+    /// # Safety
+    /// `LANES` values must be writable at `target`.
+    unsafe fn store(self, target: *mut Self::Scalar);
+    /// `self * factor + addend`, fused where the set can.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// Lane i takes the value of lane i XOR `distance`, a power of two below `LANES`.
+    fn swap_lanes(self, distance: usize) -> Self;
+}
+
+/// Eight `f32` lanes, with what the denoisers need beyond [`Vector`].
+pub(crate) trait Octet: Vector<Scalar = f32> + bytemuck::Pod {
+    /// Runs an `#[inline(always)]` closure with this type's instructions, from a function that is
+    /// not itself inlined into a kernel.
+    fn enabled(work: impl FnOnce());
+    fn transpose(rows: [Self; 8]) -> [Self; 8];
+    fn recip(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Bit i is set if lane i is at most lane i of `bound`.
+    fn at_most(self, bound: Self) -> u32;
+
+    #[inline(always)]
+    fn read(values: &[f32]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..8]))
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> [f32; 8] {
+        bytemuck::cast(self)
+    }
+}
+
+/// `f32` or `f64`.
+pub trait Real:
+    rustfft::FftNum + num_traits::Float + bytemuck::Pod + AddAssign + Into<f64>
+{
+    #[doc(hidden)]
+    type Portable: Vector<Scalar = Self>;
+    #[doc(hidden)]
+    #[cfg(target_arch = "x86_64")]
+    type Avx2: Vector<Scalar = Self>;
+    #[doc(hidden)]
+    #[cfg(target_arch = "x86_64")]
+    type Avx512: Vector<Scalar = Self>;
+
+    /// The nearest value to an `f64`.
+    fn of(value: f64) -> Self;
+    /// Entry i is −1 if bit i is set, and 1 otherwise.
+    fn signs(bits: u8) -> &'static [Self; 8];
+}
+
+macro_rules! real {
+    ($scalar:ty, $lanes:literal, $avx2:ident, $avx512:ident) => {
+        impl Real for $scalar {
+            type Portable = Portable<$scalar, $lanes>;
+            #[cfg(target_arch = "x86_64")]
+            type Avx2 = x86::$avx2;
+            #[cfg(target_arch = "x86_64")]
+            type Avx512 = x86::$avx512;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn signs(bits: u8) -> &'static [Self; 8] {
+                static TABLE: [[$scalar; 8]; 256] = {
+                    let (mut table, mut i) = ([[1.0; 8]; 256], 0);
+                    while i < 256 * 8 {
+                        table[i / 8][i % 8] = if (i / 8) >> (i % 8) & 1 == 1 { -1.0 } else { 1.0 };
+                        i += 1;
+                    }
+                    table
+                };
+                &TABLE[usize::from(bits)]
+            }
+        }
+    };
+}
+real!(f32, 4, F32x8, F32x16);
+real!(f64, 2, F64x4, F64x8);
