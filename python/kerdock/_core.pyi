@@ -1,0 +1,139 @@
+"""The Rust core. Arrays are C-contiguous, and are float32 unless a docstring says otherwise."""
+
+from collections.abc import Sequence
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._wavelets import Band
+
+__all__ = [
+    "Blocks",
+    "FormSet",
+    "Groups",
+    "Mixture",
+    "Scratch",
+    "blend",
+    "codeword",
+    "fwht",
+    "get_threads",
+    "largest",
+    "set_threads",
+    "simd",
+]
+
+def simd() -> tuple[str, list[str]]:
+    """The instruction set in use, and all that this CPU has."""
+
+def set_threads(count: int) -> int:
+    """Set the threads that this thread's calls use, 0 for the default; return the old setting."""
+
+def get_threads() -> int:
+    """The number of threads that this thread's calls use."""
+
+def fwht(array: object, axis: int, power: float, sequency: bool) -> bool:
+    """Transform in place with entries ±length**power; False if the array needs converting."""
+
+@final
+class FormSet:
+    """A Delsarte-Goethals set."""
+
+    def __new__(cls, size: int, order: int, zero_diagonal: bool) -> Self: ...
+    @property
+    def index_bits(self) -> int:
+        """The set has 2**index_bits members."""
+
+    def member(self, index: bytes) -> list[int] | None:
+        """The rows of the member at a little-endian index, with column k in bit k."""
+
+def codeword(rows: Sequence[int], frequency: int, real: bool) -> NDArray[Any]:
+    """A unit-norm Reed-Muller codeword, as float64 or complex128."""
+
+@final
+class Scratch:
+    """Working memory for the products of one thread."""
+
+    def __new__(cls) -> Self: ...
+
+@final
+class Blocks:
+    """A real matrix of square blocks. A chirp row is two outputs: real, then imaginary part."""
+
+    @staticmethod
+    def reed_muller(rows: int, columns: int, seed: int, scramble: bool) -> Blocks: ...
+    @staticmethod
+    def noiselet(rows: int, columns: int, seed: int, scramble: bool) -> Blocks: ...
+    @staticmethod
+    def chirp(rows: int, columns: int, seed: int, scramble: bool) -> Blocks: ...
+    @staticmethod
+    def binary(rows: int, cells: int, seed: int, scramble: bool) -> Blocks: ...
+    @staticmethod
+    def binary_characters() -> list[int]:
+        """The character by which each set of binary rows weights the blocks."""
+
+    @property
+    def outputs(self) -> int: ...
+    @property
+    def blocks(self) -> int: ...
+    @property
+    def block_len(self) -> int: ...
+    def kept_rows(self) -> NDArray[np.uint32]:
+        """Which rows of the full matrix are kept."""
+
+    def apply(
+        self, adjoint: bool, source: NDArray[Any], target: NDArray[Any], scratch: Scratch
+    ) -> None:
+        """One product, in float32 or float64. The signal may stop short of the last column."""
+
+    def weigh_pairs(
+        self, residual: NDArray[Any], variances: Sequence[Sequence[float]], noise: float
+    ) -> list[list[float]]:
+        """Weight a chirp residual in place; return the gain of each part of each block."""
+
+def largest(values: NDArray[Any], count: int, floor: float) -> NDArray[np.intp]:
+    """Ascending indices of the `count` largest magnitudes above `floor`; float32 or float64."""
+
+def blend(
+    target: NDArray[Any], first: NDArray[Any], second: NDArray[Any], weights: NDArray[Any]
+) -> None:
+    """Set target to a*target + b*first + c*second, with a row (a, b, c) for each block."""
+
+@final
+class Mixture:
+    """The mixture denoiser for one layout of bands."""
+
+    def __new__(cls, bands: Sequence[Band]) -> Self: ...
+    def denoise(
+        self,
+        noisy: NDArray[Any],
+        ends: Sequence[int],
+        variances: Sequence[float],
+        steps: int,
+        clean: NDArray[Any],
+    ) -> list[float]:
+        """Write posterior means to `clean`; return each segment's sum of slopes."""
+
+@final
+class Groups:
+    """The groups of similar patches in a guide image."""
+
+    def __new__(
+        cls,
+        guide: NDArray[Any],
+        side: int,
+        count: int,
+        stride: int,
+        reach: int,
+        offset: Sequence[int],
+    ) -> Self: ...
+    def filter(
+        self,
+        noisy: NDArray[Any],
+        pilot: NDArray[Any] | None,
+        count: int,
+        variance: float,
+        sharpenings: int,
+        clean: NDArray[Any],
+    ) -> None:
+        """Shrink each group by the covariance of `pilot`, or of `noisy` without one."""

@@ -1,0 +1,1 @@
+"""Sensing matrices as SciPy linear operators."""

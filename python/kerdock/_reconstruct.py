@@ -1,0 +1,201 @@
+"""From measurements to an image, for any number of channels."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+from ._limits import MAX_CHANNELS, MAX_THREADS, MAX_VALUES, check_limit
+from ._matrices.base import real_view
+from ._metrics import root_mean_square
+from ._names import IMAGE_METHODS
+from ._results import Reconstruction, Solution, Status
+from ._sensor import Sensor
+from ._solvers.channel import Settings, solve_channel
+from ._solvers.components import channel_rotation, shared_noise
+from ._solvers.problem import Denoiser, Problem
+from ._solvers.progress import progress_bar
+from ._solvers.realness import is_real
+from ._threads import using_threads
+
+_LEARNING_METHODS = ("auto", "adaptive", "nonlocal")
+
+
+def reconstruct(
+    sensor: Sensor,
+    y: ArrayLike,
+    method: str = "auto",
+    noise: float | None = None,
+    progress: bool = False,
+    executor: Executor | None = None,
+    *,
+    denoiser: Denoiser | None = None,
+    threads: int | None = None,
+    joint: bool = True,
+    real: bool | None = None,
+    subband_bounds: ArrayLike | None = None,
+) -> Reconstruction:
+    """Rebuild an image from its measurements.
+
+    Parameters
+    ----------
+    sensor : Sensor
+        The sensor that measured the image.
+    y : array_like
+        Measurements shaped (M,), or (M, C) for C channels.
+    method : {"auto", "adaptive", "nonlocal", "greedy", "linear", "l1", "tv"}
+        `auto` is the best for the sensor, and needs no tuning.
+    noise : float, optional
+        The deviation of the noise on `y`. It is estimated if not given.
+    progress : bool
+        Whether to show a progress bar, if standard error is a terminal.
+    executor : concurrent.futures.Executor, optional
+        Spreads channels or slices over its workers. The result is the same without.
+    denoiser : callable, optional
+        A function of (image, sigma) that replaces the patch filter of `auto` and `nonlocal`. It
+        gets one real channel at a time, in the image's own units.
+    threads : int, optional
+        Threads for each channel; by default, one for each core. The result does not depend on it.
+    joint : bool
+        Whether the channels show one scene and are decoded together, or are slices of a volume.
+    real : bool, optional
+        Whether the image under a chirp sensor is real. By default `y` decides.
+    subband_bounds : array_like, optional
+        For `tv`, a bound on the l1 norm of each wavelet band, coarse to fine.
+
+    Returns
+    -------
+    Reconstruction
+    """
+    if not isinstance(sensor, Sensor):
+        raise TypeError(f"sensor must be a Sensor, not {type(sensor).__name__}")
+    measured = _measurements(sensor, y)
+    method, joint = _checks.choice("method", method, IMAGE_METHODS), _checks.flag("joint", joint)
+    noise = None if noise is None else _checks.non_negative("noise", noise)
+    threads = None if threads is None else _checks.integer("threads", threads, 1, MAX_THREADS)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    _check_denoiser(denoiser, method)
+
+    with using_threads(threads):
+        columns = measured.reshape(sensor.rows, -1).T
+        outputs, planes, parts = _real_outputs(sensor, columns, real, noise)
+        # A complex measurement shares its noise between two real ones.
+        per_output = 0.5**0.5 if np.iscomplexobj(measured) else 1.0
+        bounds = _bounds(subband_bounds, method, sensor)
+        known = None if noise is None else noise * per_output
+        settings = Settings(sensor, method, known, planes, denoiser, bounds, threads)
+
+        # Channels of one scene are solved as their principal components.
+        scenes = outputs.reshape(1 if joint else len(columns), -1, outputs.shape[1])
+        rotate = method in _LEARNING_METHODS and denoiser is None and scenes.shape[1] > 1
+        rotations = [channel_rotation(settings, scene) if rotate else None for scene in scenes]
+        jobs = [
+            component
+            for scene, rotation in zip(scenes, rotations, strict=True)
+            for component in (scene if rotation is None else rotation @ scene)
+        ]
+        solutions = list(_solve_all(settings, jobs, executor, progress))
+
+        images = (
+            np.stack([found.values for found in solutions]) if jobs[1:] else solutions[0].values
+        )
+        images = np.require(images, float, "CW").reshape(*scenes.shape[:2], -1)
+        for scene, rotation in zip(images, rotations, strict=True):
+            if rotation is not None:
+                scene[...] = rotation.T @ scene
+        images = images.reshape(len(columns), planes * parts, *sensor.shape)
+        channels = images[:, 0] + 1j * images[:, 1] if planes * parts == 2 else images[:, 0]
+        image = channels[0] if measured.ndim == 1 else np.moveaxis(channels, 0, -1).copy()
+        misfit = root_mean_square(sensor.measure(image) - measured)
+
+    if noise is None:
+        estimate = shared_noise(solutions)
+        noise = misfit if estimate is None else estimate / per_output
+    return Reconstruction(
+        image=image,
+        status=max((found.status for found in solutions), key=list(Status).index),
+        iterations=max(found.iterations for found in solutions),
+        residual=misfit / (root_mean_square(measured) or 1),
+        noise=noise,
+        method=method,
+    )
+
+
+def _measurements(sensor: Sensor, y: ArrayLike) -> Array:
+    measured = _checks.numeric("y", y)
+    if measured.ndim not in (1, 2) or len(measured) != sensor.rows:
+        raise ValueError(
+            f"y has shape {measured.shape}, but the sensor makes {sensor.rows} measurements: "
+            f"expected length ({sensor.rows},), or ({sensor.rows}, channels)"
+        )
+    channels = _checks.integer("the number of channels", measured[0].size, 1, MAX_CHANNELS)
+    check_limit("values in the image", channels * sensor.pixels, MAX_VALUES)
+    measured = _checks.finite("y", measured)
+    if sensor.matrix == "chirp" and not np.iscomplexobj(measured):
+        if sensor.rows > 2 and measured.any():
+            raise ValueError("y is real, but chirp measurements are complex")
+        return measured.astype(complex)
+    return measured
+
+
+def _check_denoiser(denoiser: object, method: str) -> None:
+    if denoiser is None:
+        return
+    if not callable(denoiser):
+        raise TypeError(f"denoiser must be a function of (image, sigma), not {denoiser!r}")
+    if method not in ("auto", "nonlocal"):
+        raise ValueError(f"a denoiser is for the methods auto and nonlocal, not for {method}")
+
+
+def _bounds(bounds: ArrayLike | None, method: str, sensor: Sensor) -> Array | None:
+    if bounds is None:
+        return None
+    if method != "tv":
+        raise ValueError(f"subband_bounds are for the method tv, not for {method}")
+    array, bands = _checks.finite("subband_bounds", bounds), len(sensor.operator._wavelets.bands)
+    if array.shape != (bands,) or np.iscomplexobj(array) or array.min() < 0:
+        raise ValueError(f"subband_bounds must be {bands} numbers of zero or more, one a band")
+    return array
+
+
+def _real_outputs(
+    sensor: Sensor, columns: Array, real: bool | None, noise: float | None
+) -> tuple[Array, int, int]:
+    """A row of real outputs for each job, the planes in a job, and the jobs in a channel."""
+    real = None if real is None else _checks.flag("real", real)
+    if sensor.matrix == "chirp":
+        problem = Problem(sensor, columns)
+        if real is None and problem.blocks:
+            chirps, coarse = problem.blocks.blocks, problem.wavelets.bands[0].size
+            real = all(is_real(chirps, column, coarse, noise) for column in columns)
+        return real_view(columns), 1 if real else 2, 1
+    if np.iscomplexobj(columns):
+        if real:
+            raise ValueError(f"y is complex, so the image under {sensor.matrix} cannot be real")
+        return np.stack([columns.real, columns.imag], 1).reshape(-1, sensor.rows), 1, 2
+    return np.ascontiguousarray(columns), 1, 1
+
+
+def _solve_all(
+    settings: Settings, jobs: Sequence[Array], executor: Executor | None, progress: bool
+) -> Iterator[Solution]:
+    if len(jobs) == 1 and executor is None:
+        with progress_bar(progress, settings.method, " rounds") as tick:
+            yield solve_channel(settings, jobs[0], tick)
+        return
+    solve = partial(solve_channel, settings)
+    futures = [] if executor is None else [executor.submit(solve, job) for job in jobs]
+    try:
+        with progress_bar(progress, settings.method, " channels", len(jobs)) as tick:
+            for found in (future.result() for future in futures) if futures else map(solve, jobs):
+                tick()
+                yield found
+    finally:
+        for future in futures:
+            if not future.done():
+                future.cancel()

@@ -1,0 +1,71 @@
+"""What the solvers return."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from ._checks import Array
+
+
+class Status(StrEnum):
+    """How a solve ended, from best to worst."""
+
+    EXACT = "exact"
+    """The measurements fix the answer: it is sparse and fits them, or they are complete."""
+    CONVERGED = "converged"
+    """The method settled on its answer."""
+    STALLED = "stalled"
+    """More work stopped helping before the measurements were explained."""
+    LIMIT = "limit"
+    """The method was still improving at its limit of iterations."""
+    DIVERGED = "diverged"
+    """Message passing ran away; the answer is the best that a safer method found."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Report:
+    status: Status
+    iterations: int
+    residual: float
+    noise: float
+    method: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reconstruction(_Report):
+    """The result of `reconstruct`.
+
+    Attributes
+    ----------
+    image : ndarray
+        Shaped (H, W) or (H, W, C); float64, or complex128 for a complex image.
+    status : Status
+        The worst over the channels.
+    iterations : int
+        The most rounds that a channel took.
+    residual : float
+        The norm of ``y - sensor.measure(image)`` over that of `y`.
+    noise : float
+        The deviation of the noise on `y`, as given or as estimated.
+    method : str
+        The method that was asked for.
+    """
+
+    image: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recovery(_Report):
+    """The result of `recover`: the vector `x`, and the other fields of a `Reconstruction`."""
+
+    x: Array = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What one solver found, in the units of the measurements that it was given."""
+
+    values: Array
+    status: Status
+    iterations: int
+    noise: float | None = None
+    """The deviation of the noise on each real output, if the solver estimates it."""

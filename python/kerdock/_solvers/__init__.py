@@ -1,0 +1,1 @@
+"""The recovery algorithms, one to a file."""

@@ -1,0 +1,28 @@
+"""The image methods by name."""
+
+from collections.abc import Callable
+
+from .._results import Solution
+from .adaptive import adaptive
+from .greedy import greedy
+from .linear import linear
+from .non_local import non_local
+from .problem import Problem
+
+
+def _greedy(problem: Problem) -> Solution:
+    blocks = problem.blocks
+    first_block = blocks.blocks.block_len if blocks and blocks.basis is problem.wavelets else 0
+    found = greedy(
+        problem.on_coefficients, problem.y, problem.noise, first_block, tick=problem.tick
+    )
+    return Solution(problem.synthesise(found.values), found.status, found.iterations)
+
+
+METHODS: dict[str, Callable[[Problem], Solution]] = {
+    "auto": non_local,
+    "nonlocal": non_local,
+    "adaptive": adaptive,
+    "greedy": _greedy,
+    "linear": linear,
+}

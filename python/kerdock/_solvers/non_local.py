@@ -1,0 +1,1 @@
+from .adaptive import adaptive as non_local
