@@ -6,7 +6,6 @@ import shlex
 from contextlib import redirect_stderr, redirect_stdout
 
 import pywt.data
-
 from kerdock._cli import main
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
-
 from kerdock import Sensor
 from kerdock._camera import expose
+from numpy.testing import assert_allclose, assert_array_equal
 
 SCENE = np.random.default_rng(0).uniform(0, 200, (64, 64))
 

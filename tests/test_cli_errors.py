@@ -7,10 +7,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import kerdock as kd
 import numpy as np
 import pytest
-
-import kerdock as kd
 from command_line import complaint, photograph, run
 
 SENSOR = kd.Sensor((16, 16), "binary")
@@ -138,7 +137,7 @@ def test_help_imports_nothing_heavy(arguments):
 def test_ctrl_c_during_the_progress_bar_leaves_no_file(command):
     import termios
 
-    kd.write_image("large.png", np.tile(photograph(512), (2, 2)))
+    kd.write_image("large.png", np.tile(photograph(512), (4, 4)))
     before = contents()
     screen, terminal = os.openpty()
     termios.tcsetwinsize(terminal, (24, 80))

@@ -4,7 +4,6 @@ import os
 import sys
 
 import pytest
-
 from kerdock._io.atomic import atomic_write, check_writable
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="POSIX permissions and links")

@@ -14,12 +14,12 @@ import pydicom
 import pytest
 import scipy.io
 import tifffile
-from numpy.testing import assert_array_equal
-from PIL import Image, ImageOps
-
 from kerdock import read_image, write_image
 from kerdock._io.images import read_picture
+from kerdock._io.picture import Source
 from kerdock._io.results import write_result
+from numpy.testing import assert_array_equal
+from PIL import Image, ImageOps
 
 DICOM_SAMPLES = Path(pydicom.__file__).parent / "data" / "test_files"
 
@@ -170,6 +170,13 @@ def test_colour_pages_go_back_as_colour_pages(tmp_path):
     picture = read_picture(tmp_path / "a.tif")
     write_result(tmp_path / "b.tif", picture.pixels + 0.2, picture.source)
     assert_same(tifffile.imread(tmp_path / "b.tif"), pages)
+
+
+def test_a_signed_source_keeps_its_range_in_a_png_where_it_can(tmp_path):
+    assert not write_result(tmp_path / "a.png", np.array([[-4.0, 2145]]), Source("int16"))
+    assert read_image(tmp_path / "a.png").tolist() == [[0, 2145]]
+    assert write_result(tmp_path / "a.png", np.array([[-900.0, 1100]]), Source("int16"))
+    assert read_image(tmp_path / "a.png").tolist() == [[0, 255]]
 
 
 def test_nifti_is_scaled_and_keeps_its_geometry(tmp_path):

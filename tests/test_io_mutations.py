@@ -12,13 +12,12 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import kerdock as kd
 import numpy as np
 import pydicom
 import pytest
 import scipy.io
 import tifffile
-
-import kerdock as kd
 from kerdock._io.picture import Source
 from kerdock._io.scan import Scan, write_scan
 

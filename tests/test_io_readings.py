@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 import pywt.data
 import scipy.io
-from numpy.testing import assert_allclose
-
 from kerdock import Sensor, read_readings
+from numpy.testing import assert_allclose
 
 SENSOR = Sensor((32, 32), "binary")
 M = SENSOR.rows

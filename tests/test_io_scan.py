@@ -4,12 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
-
 from kerdock import Sensor, load, load_sensor, save, save_sensor
 from kerdock._io.picture import Source
 from kerdock._io.scan import Scan, read_scan, write_scan
 from kerdock._names import MATRICES
+from numpy.testing import assert_array_equal
 
 SENSOR = Sensor((8, 12), "binary")
 Y = np.arange(float(SENSOR.rows))

@@ -11,11 +11,7 @@ from .report import show
 @click.command()
 @click.argument("reference", type=options.PATH)
 @click.argument("estimate", type=options.PATH)
-@click.option(
-    "--peak",
-    type=options.Number(0, min_open=True),
-    help="The full scale, for PSNR and SSIM.  [default: by the depth of REFERENCE]",
-)
+@options.peak
 @options.as_json
 def compare(reference: Path, estimate: Path, peak: float | None, as_json: bool) -> None:
     """Score ESTIMATE against REFERENCE: SNR, PSNR and SSIM."""

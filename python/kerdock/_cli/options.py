@@ -62,6 +62,11 @@ rate = click.option(
 order = click.option(
     "--order", type=choice(ORDERS), default="sequency", help="The order of hadamard's patterns."
 )
+peak = click.option(
+    "--peak",
+    type=Number(0, min_open=True),
+    help="The full scale, for PSNR and SSIM.  [default: by the original's depth]",
+)
 joint = click.option(
     "--joint/--slices",
     default=None,

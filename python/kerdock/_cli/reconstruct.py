@@ -65,7 +65,7 @@ def reconstruct(
         scan = read_scan(data)
         sensor, y, known = scan.sensor, scan.y, scan.source
         shape = (*sensor.shape, *y.shape[1:])
-        is_complex = y.dtype.kind == "c" and sensor.matrix not in ("chirp", "noiselet")
+        is_complex = y.dtype.kind == "c" and sensor.matrix != "chirp"
         source = known or Source("complex128" if is_complex else "float64", usual_axis(shape))
     else:
         sensor, y = read_readings(

@@ -1,5 +1,6 @@
 """`kerdock simulate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from .report import show
 )
 @options.acquisition
 @options.solver
+@options.peak
 @options.as_json
 def simulate(
     image: Path,
@@ -26,6 +28,7 @@ def simulate(
     threads: int | None,
     scheduler: str | None,
     joint: bool | None,
+    peak: float | None,
     as_json: bool,
     **acquisition: Any,
 ) -> None:
@@ -37,6 +40,7 @@ def simulate(
     from .inputs import read_finite
 
     picture = read_finite(image)
+    picture = replace(picture, peak=peak or picture.peak)
 
     from .steps import Acquisition, Solver
     from .trial import run_trial

@@ -36,6 +36,8 @@ def run_trial(
     if figure:
         title = "{matrix} matrix, {reals_per_pixel:.3g} real numbers per pixel, {method} solver"
         caption = "PSNR {psnr_db:.1f} dB, SNR {snr_db:.1f} dB, SSIM {ssim:.3f}"
+        if picture.peak != 255:
+            title += ", peak {peak:g}"
         write_figure(
             figure,
             original,

@@ -37,7 +37,9 @@ def write_result(path: Path, image: Array, source: Source, relative: bool = Fals
         source = replace(source, dtype=np.result_type(source.dtype, np.complex64).name)
     paths = result_paths(path, image.shape, source)
     kind = format_by_name(path)
-    if kind not in ("npy", "MATLAB"):
+    # A picture of signed or wide values is fitted from the floats, whose overshoot is allowed for.
+    foreign = kind in VIEWING_BITS and source.dtype not in ("bool", "uint8", "uint16")
+    if kind not in ("npy", "MATLAB") and not foreign:
         image = depth.cast(image, np.dtype(source.dtype))
     stretched = False
     if kind in VIEWING_BITS:
