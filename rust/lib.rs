@@ -28,6 +28,7 @@
 
 mod blend;
 mod codeword;
+mod decoders;
 mod detect;
 mod error;
 mod field;
@@ -46,12 +47,16 @@ mod testing;
 
 pub use blend::blend;
 pub use codeword::{complex_codeword, real_codeword};
+pub use decoders::{
+    Decoded, Outcome, Task, quadratic_chirp, quadratic_reed_muller, search_dense,
+    search_reed_muller,
+};
 pub use detect::{detect, largest};
 pub use error::{Error, Result};
 pub use field::Field;
 pub use forms::{DelsarteGoethals, Form, MAX_FORM_SIZE};
 pub use hadamard::{Hadamard, Order};
-pub use mixture::{Band, Mixture, Segment};
+pub use mixture::{Band, Guide, Mixture, Segment};
 pub use operators::{Binary, Chirp, Operator, ReedMuller, Scratch};
 pub use patches::{Groups, Search, Shrinkage};
 pub use simd::{Isa, Real};

@@ -19,6 +19,9 @@ __all__ = [
     "fwht",
     "get_threads",
     "largest",
+    "quadratic",
+    "search_dense",
+    "search_reed_muller",
     "set_threads",
     "simd",
 ]
@@ -94,6 +97,24 @@ class Blocks:
 def largest(values: NDArray[Any], count: int, floor: float) -> NDArray[np.intp]:
     """Ascending indices of the `count` largest magnitudes above `floor`; float32 or float64."""
 
+def quadratic(
+    measured: NDArray[np.complex128], noise: float, columns: int, chirp: bool
+) -> tuple[list[int], NDArray[np.complex128], float, int, str]:
+    """Shift-and-multiply decoding: the support, its values, the energy left, rounds and status."""
+
+def search_reed_muller(
+    measured: NDArray[np.complex128], noise: float, columns: int, prior: NDArray[np.float64] | None
+) -> tuple[list[int], NDArray[np.complex128], float, int, str]:
+    """Beam search on the Reed-Muller matrix; it returns what `quadratic` does."""
+
+def search_dense(
+    measured: NDArray[np.complex128],
+    noise: float,
+    entries: NDArray[np.complex128],
+    prior: NDArray[np.float64],
+) -> tuple[list[int], NDArray[np.complex128], float, int, str]:
+    """Beam search on unit-norm columns, which are the rows of `entries`."""
+
 def blend(
     target: NDArray[Any], first: NDArray[Any], second: NDArray[Any], weights: NDArray[Any]
 ) -> None:
@@ -109,14 +130,14 @@ class Mixture:
         noisy: NDArray[Any],
         ends: Sequence[int],
         variances: Sequence[float],
-        steps: int,
+        guides: Sequence[tuple[NDArray[Any], float]],
         clean: NDArray[Any],
     ) -> list[float]:
         """Write posterior means to `clean`; return each segment's sum of slopes."""
 
 @final
 class Groups:
-    """The groups of similar patches in a guide image."""
+    """The groups of similar patches in a guide shaped (planes, H, W)."""
 
     def __new__(
         cls,

@@ -1,6 +1,6 @@
 """From measurements to a sparse vector."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,9 +13,19 @@ from ._matrices.base import BlockOperator, Operator
 from ._metrics import root_mean_square
 from ._names import VECTOR_METHODS
 from ._results import Recovery, Solution, Status
+from ._solvers.decoded import Decoded
 from ._solvers.greedy import greedy
+from ._solvers.l1 import basis_pursuit
 from ._solvers.least_squares import correction
+from ._solvers.matching_pursuit import matching_pursuit
+from ._solvers.quadratic import quadratic
+from ._solvers.search import can_search, is_very_wide, search
 from ._solvers.vectors import adaptive_vector, suits_adaptive
+from ._solvers.weighted import weighted_pursuit
+
+_EXPLAINED = (Status.EXACT, Status.CONVERGED)
+_DROWNED = 1e6
+"""Noise this many times the measurements hides them as well as any more would."""
 
 
 def recover(
@@ -35,9 +45,13 @@ def recover(
     y : array_like
         One measurement for each row.
     method : {"auto", "adaptive", "greedy", "linear", "l1", "mp", "quadratic"}
-        `auto` runs `adaptive` where the matrix suits it, and `greedy` otherwise.
+        `auto` runs `adaptive` where the matrix suits it, and `greedy` otherwise. On a very
+        wide `ReedMuller` matrix both search over supports. `quadratic` decodes a `Chirp` or
+        `ReedMuller` matrix at a cost that does not grow with the columns. `linear`, `l1` (basis
+        pursuit) and `mp` (matching pursuit) are baselines.
     prior : array_like, optional
-        For `greedy`, the probability that each entry is nonzero, up to a factor.
+        For `greedy` and `auto`, the probability that each entry is nonzero, up to a factor. An
+        entry of probability zero stays zero.
     noise : float, optional
         The deviation of the noise on `y`.
 
@@ -48,30 +62,39 @@ def recover(
     operator, measured = _operator(A), _checks.finite("y", y)
     method = _checks.choice("method", method, VECTOR_METHODS)
     noise = None if noise is None else _checks.non_negative("noise", noise)
-    rows = operator.shape[0]
+    rows, columns = operator.shape
     if measured.shape not in ((rows,), (rows, 1)):
         raise ValueError(f"y has shape {measured.shape}, but the matrix needs length {rows}")
     measured = measured.ravel().astype(np.result_type(measured.dtype, operator.dtype))
+    weights = None if prior is None else _prior(prior, method, columns)
 
-    scale = root_mean_square(measured)
-    if scale == 0:
-        found = Solution(np.zeros(operator.shape[1], measured.dtype), Status.EXACT, 0)
+    scale = root_mean_square(measured) or 1.0
+    measured, relative_noise = measured / scale, noise and noise / scale
+    if relative_noise:
+        relative_noise = min(relative_noise, _DROWNED)
+    found = _solve(operator, measured, method, weights, relative_noise)
+    if isinstance(found, Decoded):
+        x, rounds, estimate = found.dense(columns, scale), found.rounds, None
+        misfit = math.sqrt(found.left / rows)
     else:
-        found = _solve(operator, measured / scale, method, noise and noise / scale)
-        found = replace(
-            found, values=found.values * scale, noise=found.noise and found.noise * scale
-        )
-    misfit = root_mean_square(operator @ found.values - measured)
+        x, rounds, estimate = found.values * scale, found.iterations, found.noise
+        misfit = root_mean_square(operator @ found.values - measured)
     if noise is None:
-        noise = misfit if found.noise is None else found.noise
+        noise = scale * (misfit if estimate is None else estimate)
     return Recovery(
-        x=found.values,
-        status=found.status,
-        iterations=found.iterations,
-        residual=misfit / (scale or 1),
-        noise=noise,
-        method=method,
+        x=x, status=found.status, iterations=rounds, residual=misfit, noise=noise, method=method
     )
+
+
+def _prior(prior: ArrayLike, method: str, columns: int) -> Array:
+    if method not in ("auto", "greedy"):
+        raise ValueError(f"a prior is for the methods auto and greedy, not for {method}")
+    weights = _checks.finite("prior", prior)
+    if weights.shape != (columns,):
+        raise ValueError(f"prior has shape {weights.shape}, but the matrix has {columns} columns")
+    if np.iscomplexobj(weights) or weights.min() < 0 or (largest := weights.max()) == 0:
+        raise ValueError("prior must hold real numbers of zero or more, and not only zeros")
+    return weights if largest <= 1 else weights / largest
 
 
 def _operator(matrix: object) -> Operator:
@@ -85,12 +108,34 @@ def _operator(matrix: object) -> Operator:
     return aslinearoperator(entries)
 
 
-def _solve(operator: Operator, y: Array, method: str, noise: float | None) -> Solution:
+def _solve(
+    operator: Operator, y: Array, method: str, prior: Array | None, noise: float | None
+) -> Solution | Decoded:
+    if method == "quadratic":
+        return quadratic(operator, y, noise)
+    if not y.any():
+        return Solution(np.zeros(operator.shape[1], y.dtype), Status.EXACT, 0)
     if method == "linear":
         values, used = correction(operator, y, 1000, 1e-12)
         return Solution(values, Status.LIMIT if used == 1000 else Status.CONVERGED, used)
+    if method == "l1":
+        return basis_pursuit(operator, y, noise)
+    if method == "mp":
+        return matching_pursuit(operator, y, noise)
     if method == "adaptive":
         return adaptive_vector(operator, y, noise)
+    if is_very_wide(operator):
+        return search(operator, y, prior, noise)
+    if prior is not None:
+        found = weighted_pursuit(operator, y, prior, noise)
+        if found.status in _EXPLAINED or not can_search(operator):
+            return found
+        searched = search(operator, y, prior, noise)
+        return searched if searched.status in _EXPLAINED else found
+    return _without_prior(operator, y, method, noise)
+
+
+def _without_prior(operator: Operator, y: Array, method: str, noise: float | None) -> Solution:
     learned = None
     if method == "auto" and suits_adaptive(operator):
         learned = adaptive_vector(operator, y, noise)

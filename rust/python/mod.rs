@@ -2,6 +2,7 @@
 
 mod arrays;
 mod codes;
+mod decoders;
 mod denoisers;
 mod hadamard;
 mod operators;
@@ -29,6 +30,8 @@ fn simd() -> (&'static str, Vec<&'static str>) {
 mod _core {
     #[pymodule_export]
     use super::codes::{FormSet, codeword};
+    #[pymodule_export]
+    use super::decoders::{quadratic, search_dense, search_reed_muller};
     #[pymodule_export]
     use super::denoisers::{Groups, Mixture, blend};
     #[pymodule_export]

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from .._results import Solution
 from .adaptive import adaptive
 from .greedy import greedy
+from .l1 import l1
 from .linear import linear
 from .non_local import non_local
 from .problem import Problem
+from .tv import tv
 
 
 def _greedy(problem: Problem) -> Solution:
@@ -25,4 +27,6 @@ METHODS: dict[str, Callable[[Problem], Solution]] = {
     "adaptive": adaptive,
     "greedy": _greedy,
     "linear": linear,
+    "l1": l1,
+    "tv": tv,
 }

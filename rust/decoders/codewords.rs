@@ -1,0 +1,68 @@
+//! The columns of the Reed-Muller matrix, made on demand so that its width costs nothing.
+
+use super::{Columns, Value};
+use crate::error::{Result, ensure};
+use crate::forms::{DelsarteGoethals, Form};
+use crate::operators::ReedMuller;
+use crate::signs::Signs;
+
+/// The same matrix as [`ReedMuller::new`] with seed 0.
+pub struct Codewords {
+    /// The codewords have 2^`bits` entries.
+    pub bits: usize,
+    /// Which of those entries are rows.
+    pub rows: Vec<u32>,
+    /// The r of the smallest set DG(p, r) that has a form for every block.
+    pub order: usize,
+    columns: usize,
+    forms: DelsarteGoethals,
+}
+
+impl Codewords {
+    pub fn new(rows: usize, columns: usize) -> Result<Self> {
+        let kept = ReedMuller::new(rows, 1, 0)?.rows().to_vec();
+        let bits = rows.next_power_of_two().ilog2() as usize;
+        let most = 1 << (bits * (bits + 1) / 2).min(30);
+        ensure!(
+            (1..=most).contains(&columns),
+            "{rows} rows take from 1 to {most} columns, not {columns}"
+        );
+        let size = bits.max(1);
+        let last = (columns - 1) >> bits;
+        let order = last.checked_ilog2().unwrap_or(0) as usize / ((size - 1) | 1);
+        let forms = DelsarteGoethals::new(size, order, true)?;
+        Ok(Self { bits, rows: kept, order, columns, forms })
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.columns.div_ceil(1 << self.bits)
+    }
+
+    pub fn form(&self, block: usize) -> Form {
+        self.forms.get(block as u64).expect("the set has a form for every block")
+    }
+
+    /// The signs that turn the Hadamard matrix into this block.
+    pub fn modulation(&self, block: usize) -> Signs {
+        Signs::quadratic(&self.form(block), 0)
+    }
+}
+
+impl Columns for Codewords {
+    fn shape(&self) -> (usize, usize) {
+        (self.rows.len(), self.columns)
+    }
+
+    fn is_real(&self) -> bool {
+        true
+    }
+
+    fn column(&self, index: usize) -> Vec<Value> {
+        let frequency = (index % (1 << self.bits)) as u32;
+        let signs = Signs::quadratic(&self.form(index >> self.bits), frequency);
+        let entry = (self.rows.len() as f64).sqrt().recip();
+        let (entries, odd) = ([entry, -entry], frequency.count_ones() % 2 == 1);
+        let at = |&row: &u32| entries[usize::from(signs.is_negative(row as usize) != odd)].into();
+        self.rows.iter().map(at).collect()
+    }
+}
