@@ -1,0 +1,222 @@
+"""A reader of the stored format that follows docs/format.md and uses no code of kerdock's."""
+
+import itertools
+import json
+from functools import cache
+
+import numpy as np
+import pywt
+
+CHARACTERS = [0, 10, 2, 8, 5, 15, 7, 13, 1, 11, 3, 9, 4, 14, 6, 12]
+
+
+def read_scan(path):
+    """The sensor's fields, and the measurements."""
+    with np.load(path, allow_pickle=False) as scan:
+        return json.loads(scan["sensor"].item()), scan["y"]
+
+
+def measure(fields, image, rows=None):
+    """The chosen measurements of an (H, W) or (H, W, C) image."""
+    rows = np.arange(fields["rows"]) if rows is None else np.asarray(rows)
+    if fields["matrix"] in ("binary", "hadamard"):
+        signs = (binary if fields["matrix"] == "binary" else hadamard)(fields, rows[:, None, None])
+        return np.tensordot(signs, image, 2) / fields["rows"] ** 0.5
+    x = coefficients(image, fields["wavelet"], fields["levels"])
+    return on_coefficients(fields, len(x), rows) @ x
+
+
+def dense(fields):
+    """The whole matrix, on row-major pixels."""
+    height, width = fields["shape"]
+    return measure(fields, np.eye(height * width).reshape(height, width, -1))
+
+
+def mix(z):
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+class Stream:
+    def __init__(self, seed, stream):
+        self.state = mix((mix(seed) + stream) % 2**64)
+
+    def word(self):
+        self.state = (self.state + 0x9E3779B97F4A7C15) % 2**64
+        return mix(self.state)
+
+    def below(self, n):
+        return self.word() * n // 2**64
+
+    def permutation(self, n):
+        entries = list(range(n))
+        for i in range(n):
+            other = i + self.below(n - i)
+            entries[i], entries[other] = entries[other], entries[i]
+        return np.array(entries)
+
+    def subset(self, n, count):
+        kept = []
+        for i in range(n):
+            if self.below(n - i) < count - len(kept):
+                kept.append(i)
+        return np.array(kept)
+
+    def bits(self, n):
+        words = np.array([self.word() for _ in range(-(-n // 64))], "<u8")
+        return np.unpackbits(words.view("u1"), count=n, bitorder="little").astype(int)
+
+    def scramble(self, n, wanted):
+        sources = np.arange(n)
+        if not wanted:
+            return sources, np.ones(n)
+        run = max([1] + [run for run in (2, 4, 8, 16) if run * 2**15 <= n])
+        moved = sources[: n // run * run]
+        moved[:] = run * self.permutation(n // run)[moved // run] + moved % run
+        return sources, 1 - 2 * self.bits(n)
+
+
+def sign(bits):
+    """(-1)^wt(bits)."""
+    return 1 - 2 * (np.bitwise_count(bits) % 2).astype(int)
+
+
+def power_for(count):
+    """The least p with 2^p >= count."""
+    return (count - 1).bit_length()
+
+
+def remainder(value, modulus):
+    while value.bit_length() >= modulus.bit_length():
+        value ^= modulus << value.bit_length() - modulus.bit_length()
+    return value
+
+
+@cache
+def field_polynomial(m):
+    candidates, divisors = range(2**m + 1, 2 ** (m + 1), 2), range(2, 2 ** (m // 2 + 1))
+    return next(c for c in candidates if all(remainder(c, divisor) for divisor in divisors))
+
+
+def form(p, index):
+    """The zero-diagonal form of size p with this index."""
+    entries = np.zeros((p, p), int)
+    if index == 0:
+        return entries
+    m = p - 1 + p % 2
+
+    def times(u, v):
+        product = 0
+        for k in range(m):
+            product ^= (u << k) * (v >> k & 1)
+        return remainder(product, field_polynomial(m))
+
+    def squared(u, count):
+        return u if count == 0 else squared(times(u, u), count - 1)
+
+    @cache
+    def trace(u):
+        total = 0
+        for _ in range(m):
+            total, u = total ^ u, times(u, u)
+        return total
+
+    c, *digits = (index >> shift & 2**m - 1 for shift in range(0, index.bit_length(), m))
+    for row, column in itertools.combinations(range(p), 2):
+        u, v = 1 << row, 1 << column
+        value = trace(times(c, u))
+        if column < m:
+            value = trace(times(times(c, c), times(u, v))) ^ value & trace(times(c, v))
+            for r, z in enumerate(digits, 1):
+                value ^= trace(times(z, times(u, squared(v, r)) ^ times(squared(u, r), v)))
+        entries[row, column] = entries[column, row] = value
+    return entries
+
+
+def block_length(matrix, rows, columns):
+    if matrix == "noiselet":
+        return 2 ** power_for(columns)
+    if matrix == "rm":
+        powers = itertools.count(power_for(rows))
+        return next(2**p for p in powers if -(-columns // 2**p) <= 2 ** (p * (p - 1) // 2))
+    lengths = ((n, -(-columns // n)) for n in itertools.count(rows))
+    return next(n for n, count in lengths if count <= n and all(n % f for f in range(2, count)))
+
+
+def kernel(matrix, n, block, a, b):
+    p = power_for(n)
+    if matrix == "chirp":
+        return np.exp(2j * np.pi * ((block * a**2 + b * a) % n) / n)
+    if matrix == "noiselet":
+        q = p - p % 2
+        k = np.where(sign(a % 2**q) < 0, ~a, a)
+        powers = np.array([1, 1j, -1, -1j])[np.bitwise_count((k ^ b) % 2**q) % 4]
+        return (powers.real + powers.imag) * sign((a & b) >> q)
+    bits = a >> np.arange(p) & 1
+    quadratic = (bits @ np.triu(form(p, block)) * bits).sum(axis=1, keepdims=True)
+    return sign(b) * sign(a & b) * (-1) ** quadratic
+
+
+def on_coefficients(fields, columns, rows):
+    """The chosen rows of rm, chirp or noiselet, before the wavelet transform joins them."""
+    matrix, count, seed = fields["matrix"], fields["rows"], fields["seed"]
+    n = block_length(matrix, count, columns)
+    kept = Stream(seed, 0).subset(n, count)[rows, None]
+    blocks = []
+    for block in range(-(-columns // n)):
+        sources, signs = Stream(seed, block + 1).scramble(n, fields["scramble"])
+        blocks.append((kernel(matrix, n, block, kept, np.arange(n)) * signs)[:, sources.argsort()])
+    return np.hstack(blocks)[:, :columns] / count**0.5
+
+
+def split(values, wavelet, axis):
+    lines = np.moveaxis(values, axis, 0)
+    even = len(lines) // 2 * 2
+    centres = np.arange(0, even, 2) + wavelet.dec_len // 2
+    low, high = (
+        sum(tap * lines[(centres - f) % max(even, 1)] for f, tap in enumerate(taps))
+        for taps in (wavelet.dec_lo, wavelet.dec_hi)
+    )
+    return np.moveaxis(np.concatenate([low, lines[even:]]), 0, axis), np.moveaxis(high, 0, axis)
+
+
+def coefficients(image, name, levels):
+    wavelet, bands = pywt.Wavelet(name), []
+    for _ in range(min(levels, int(np.log2(max(image.shape[:2]))))):
+        low, high = split(image, wavelet, 1)
+        (image, horizontal), (vertical, diagonal) = split(low, wavelet, 0), split(high, wavelet, 0)
+        bands = [horizontal, vertical, diagonal, *bands]
+    return np.concatenate([band.reshape(-1, *image.shape[2:]) for band in (image, *bands)])
+
+
+def binary(fields, t):
+    height, width = fields["shape"]
+    across = -(-width // 4)
+    n = 2 ** power_for(-(-height // 4) * across)
+    first, second = Stream(fields["seed"], 0), Stream(fields["seed"], 1)
+    order = first.permutation(n)
+    shifts = np.array([first.below(16) for _ in range(n)])
+    sources, signs = second.scramble(n, fields["scramble"])
+    flips = sum(second.bits(n) << bit for bit in range(4))
+
+    i, k = np.ogrid[:height, :width]
+    b = sources.argsort()[i // 4 * across + k // 4]
+    u = (4 * (i % 4) + k % 4) ^ np.take(CHARACTERS, t // n) ^ shifts[t % n] ^ flips[b]
+    return signs[b] * sign(order[t % n] & b) * sign(u & u >> 2)
+
+
+def walsh(side, sequency, place):
+    p, gray = power_for(side), sequency ^ sequency // 2
+    mirrored = sum(((gray >> bit & 1) << p - 1 - bit for bit in range(p)), 0 * gray)
+    return sign(mirrored & place * 2**p // side)
+
+
+def hadamard(fields, t):
+    height, width = fields["shape"]
+    i, k = np.ogrid[:height, :width]
+    if fields["order"] == "natural":
+        return sign(t & i * width + k)
+    pairs = itertools.product(range(height), range(width))
+    u, v = np.array(sorted(pairs, key=lambda pair: (sum(pair), max(pair), pair[0]))).T
+    return walsh(height, u[t], i) * walsh(width, v[t], k)
