@@ -1,10 +1,9 @@
 """The fast Walsh-Hadamard transform."""
 
 import numpy as np
-from numpy.lib.array_utils import normalize_axis_index
 from numpy.typing import ArrayLike
 
-from ._checks import Array, choice, numeric, working_dtype
+from ._checks import Array, choice, integer, numeric, working_dtype
 from ._core import fwht as _in_place
 
 _POWERS = {"ortho": -0.5, "backward": 0.0, "forward": -1.0}
@@ -40,15 +39,21 @@ def fwht(
     """
     try:
         power, sequency = _POWERS[norm], _IS_SEQUENCY[order]
-    except KeyError:
+    except (KeyError, TypeError):
         choice("norm", norm, tuple(_POWERS))
         choice("order", order, tuple(_IS_SEQUENCY))
         raise
-    if out is not None and out is x and _in_place(out, axis, power, sequency):
-        return out
+    if out is not None and out is x and not hasattr(out, "mask"):
+        try:
+            if _in_place(out, axis, power, sequency):
+                return out
+        except (OverflowError, TypeError):
+            pass  # The checks below name the argument.
 
     array = numeric("x", x)
-    axis, dtype = normalize_axis_index(axis, array.ndim), working_dtype(array.dtype)
+    if array.ndim == 0:
+        raise ValueError("x is a single number, and has no axis to transform")
+    axis, dtype = integer("axis", axis, -array.ndim, array.ndim - 1), working_dtype(array.dtype)
     if out is not None:
         _check_out(out, array.shape, dtype)
     result = np.array(array, dtype, order="C")

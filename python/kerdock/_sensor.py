@@ -168,7 +168,9 @@ class Sensor:
 
 
 def _image_shape(shape: object) -> tuple[int, int]:
-    if isinstance(shape, str | bytes) or not isinstance(shape, Sequence | np.ndarray):
+    if isinstance(shape, np.ndarray):
+        shape = shape.tolist()
+    if isinstance(shape, str | bytes) or not isinstance(shape, Sequence):
         raise TypeError(f"shape must be (height, width), not {shape!r}")
     if len(shape) != 2:
         raise ValueError(f"shape must be (height, width), without channels, not {shape!r}")
