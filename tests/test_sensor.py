@@ -72,10 +72,10 @@ def test_on_off_rows_have_one_magnitude_and_every_prefix_is_a_sensor(shape, matr
     assert_array_equal(prefix.patterns() > 0, patterns[: prefix.rows] > 0)
 
 
-@pytest.mark.parametrize("matrix", ON_OFF_MATRICES)
-def test_on_off_rows_are_orthogonal_on_a_power_of_two(matrix):
+@pytest.mark.parametrize("matrix", MATRICES)
+def test_at_rate_1_the_rows_are_orthogonal_on_a_power_of_two(matrix):
     rows = kd.Sensor((16, 32), matrix, 1).patterns().reshape(512, 512)
-    assert_allclose(rows @ rows.T, np.eye(512), atol=1e-12)
+    assert_allclose(rows @ rows.conj().T, np.eye(512), atol=1e-12)
 
 
 def test_natural_order_is_the_sylvester_matrix():
