@@ -1,22 +1,27 @@
 //! How busy the surroundings of each wavelet coefficient are, the coefficient itself left out.
 
-use super::Band;
+use super::{Band, Guide};
 use std::ops::Range;
 
 /// The weight of each of the 8 nearest neighbours, beyond their share of `WIDE`.
-const NEAR: f32 = 1.0 / 8.0;
+const NEAR: f32 = 0.125;
 /// The weight of each of the 24 neighbours in the 5×5 square.
-const WIDE: f32 = 1.0 / 24.0;
+const WIDE: f32 = 0.1;
 /// The weight of each of the 3×3 coefficients at the same place in a sibling band.
-const SIBLING: f32 = 0.25 / 9.0;
+const SIBLING: f32 = 0.014;
 /// The same in the parent band.
-const PARENT: f32 = 0.06 / 9.0;
+const PARENT: f32 = 0.005;
+/// The same in the same band of another channel.
+const GUIDE: f32 = 0.04;
+/// What the very same coefficient of another channel adds to that.
+const TWIN: f32 = 0.2;
 
 /// Writes, for these rows of a band, the logarithm of the neighbours' energy over `variance`, in
 /// eighths of an octave. Bands wrap around, as the periodic wavelet transform does.
 #[inline(always)]
 pub fn write_codes(
     values: &[f32],
+    guides: &[Guide],
     bands: &[Band],
     band: &Band,
     rows: Range<usize>,
@@ -37,12 +42,20 @@ pub fn write_codes(
         for &sibling in &band.siblings {
             add_column_sums(values, &bands[sibling], row, SIBLING, centres);
         }
+        for guide in guides {
+            add_column_sums(guide.values, band, row, GUIDE * guide.weight, centres);
+        }
         for x in 0..width {
             let (inner, outer, own) =
                 (b[x] * b[x] + c[x] * c[x], a[x] * a[x] + d[x] * d[x], own[x] * own[x]);
             centres[x] += (NEAR + WIDE) * inner + WIDE * outer;
             nears[x] = centres[x] + (NEAR + WIDE) * own;
             fars[x] = WIDE * (inner + outer + own);
+        }
+        for guide in guides {
+            for (sum, twin) in centres.iter_mut().zip(band.row(guide.values, row, 0)) {
+                *sum += TWIN * guide.weight * twin * twin;
+            }
         }
         if let Some(parent) = band.parent.map(|parent| &bands[parent]) {
             let span = parent.columns.min(width);

@@ -11,6 +11,10 @@ pub const BINS: usize = 8 * OCTAVES;
 const COMPONENTS: usize = OCTAVES / 2 + 2;
 /// Observations that each component is credited with, so that none dies out.
 const PSEUDO_COUNT: f32 = 1e-3;
+const STEPS: usize = 40;
+/// The point mass starts with this weight, and the others with one. The data can hardly tell it
+/// from the narrowest components, and an even start costs 0.4 dB on photographs.
+const ZERO_WEIGHT: f32 = 8.0;
 
 /// One number for each class; the eight classes are fitted in the lanes of one register.
 pub type PerClass = [f32; CLASSES];
@@ -58,13 +62,14 @@ impl Likelihoods {
 
     /// Fits each class's weights by expectation-maximisation, and returns its gain in each bin.
     #[inline(always)]
-    pub fn gains(&self, counts: &[PerClass], steps: usize) -> Vec<[Line; CLASSES]> {
+    pub fn gains(&self, counts: &[PerClass]) -> Vec<[Line; CLASSES]> {
         let filled = |counts: &PerClass| counts.iter().any(|&count| count > 0.0);
         let bins = counts.iter().rposition(filled).map_or(0, |last| last + 1);
         let components = (bins / 16 + 4).min(COMPONENTS);
         let mut weights = vec![[1f32; CLASSES]; components];
+        weights[0] = [ZERO_WEIGHT; CLASSES];
         let (mut shares, mut ratios) = (weights.clone(), counts[..bins].to_vec());
-        for _ in 0..steps {
+        for _ in 0..STEPS {
             for ((ratio, counts), likelihoods) in ratios.iter_mut().zip(counts).zip(&self.middles) {
                 let evidence = weighted_sum(&weights, likelihoods);
                 *ratio = from_fn(|class| counts[class] / evidence[class]);

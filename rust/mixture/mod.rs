@@ -53,6 +53,15 @@ pub struct Segment {
     pub variance: f32,
 }
 
+/// The coefficients of another channel, whose large values mark the same edges.
+#[derive(Clone, Copy, Debug)]
+pub struct Guide<'a> {
+    /// Laid out like the coefficients that are denoised.
+    pub values: &'a [f32],
+    /// What their energy is multiplied by to be comparable.
+    pub weight: f32,
+}
+
 /// Some rows of one band, and the context code of each coefficient in them.
 struct Task {
     band: usize,
@@ -95,17 +104,22 @@ impl Mixture {
         self.tasks.last().map_or(0, |task| task.span.end)
     }
 
-    /// Writes the posterior means to `clean`, after `steps` steps of fitting. Returns for each
+    /// Writes the posterior means to `clean`. Returns for each
     /// segment the sum of the slopes of its means against their own noisy values.
     pub fn denoise(
         &mut self,
         noisy: &[f32],
         segments: &[Segment],
-        steps: usize,
+        guides: &[Guide],
         clean: &mut [f32],
     ) -> Result<Vec<f64>> {
         let len = self.coefficients();
-        ensure!(noisy.len() == len && clean.len() == len, "the bands hold {len} coefficients");
+        ensure!(
+            noisy.len() == len
+                && clean.len() == len
+                && guides.iter().all(|guide| guide.values.len() == len),
+            "the bands hold {len} coefficients"
+        );
         ensure!(
             segments.is_sorted_by_key(|segment| segment.end)
                 && segments.last().is_some_and(|last| last.end == len),
@@ -116,7 +130,7 @@ impl Mixture {
             "variances must be positive"
         );
 
-        let classes = self.classify(noisy, segments);
+        let classes = self.classify(noisy, segments, guides);
         let count = |task: &Task| task.count(noisy, segments, &classes[task.band]);
         let counts: Vec<_> = self.tasks.par_iter().with_max_len(1).map(count).collect();
         let fit = |band| {
@@ -129,7 +143,7 @@ impl Mixture {
             let total: &[PerClass] = &total;
             vectorized(
                 #[inline(always)]
-                || self.likelihoods.gains(total, steps),
+                || self.likelihoods.gains(total),
             )
         };
         let gains: Vec<_> =
@@ -148,7 +162,12 @@ impl Mixture {
     }
 
     /// Codes each coefficient's context, and returns each band's class for each code.
-    fn classify(&mut self, noisy: &[f32], segments: &[Segment]) -> Vec<[u8; 256]> {
+    fn classify(
+        &mut self,
+        noisy: &[f32],
+        segments: &[Segment],
+        guides: &[Guide],
+    ) -> Vec<[u8; 256]> {
         let bands = &self.bands;
         let code = |task: &mut Task| {
             let (band, mut tally) = (&bands[task.band], [0u32; 256]);
@@ -159,6 +178,7 @@ impl Mixture {
                     || {
                         context::write_codes(
                             noisy,
+                            guides,
                             bands,
                             band,
                             task.rows.clone(),
@@ -305,7 +325,7 @@ mod tests {
         let (mut clean, segments) =
             (noisy.to_vec(), [7_001, 20_000].map(|end| Segment { end, variance: 1.0 }));
         let slopes =
-            Mixture::new(vec![band]).unwrap().denoise(noisy, &segments, 40, &mut clean).unwrap();
+            Mixture::new(vec![band]).unwrap().denoise(noisy, &segments, &[], &mut clean).unwrap();
         (clean, slopes.iter().sum::<f64>() / 20_000.0)
     }
 

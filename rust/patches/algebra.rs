@@ -1,6 +1,10 @@
 //! Small dense matrices whose entries are vectors: eight problems are solved at once.
 
 use crate::simd::Octet;
+use std::ops::Range;
+
+/// A product takes its right factor in stripes of columns that stay in the first-level cache.
+const STRIPE_BYTES: usize = 20 * 1024;
 
 /// A matrix whose entry (i, k) is `entries[i * steps[0] + k * steps[1]]`.
 #[derive(Clone, Copy)]
@@ -19,13 +23,13 @@ pub enum Fill {
     Symmetric,
 }
 
-/// `out = scale * left · right + retain * out`, where `right` and `out` are row-major and `width` wide.
+/// `scale * left · right`, written or added to `out`. `right` and `out` are row-major, `width` wide.
 pub struct Product<'a, V> {
     pub left: Strided<'a, V>,
     pub right: &'a [V],
     pub width: usize,
     pub scale: V,
-    pub retain: Option<V>,
+    pub accumulate: bool,
     pub fill: Fill,
 }
 
@@ -48,23 +52,31 @@ impl<V: Octet> Product<'_, V> {
             (height - 1) * self.left.steps[0] + (depth - 1) * self.left.steps[1]
                 < self.left.entries.len()
         );
-        for row in (0..height).step_by(3) {
-            match height - row {
-                1 => self.strip::<1>(row, depth, out),
-                2 => self.strip::<2>(row, depth, out),
-                _ => self.strip::<3>(row, depth, out),
+        assert!(self.fill == Fill::All || height == self.width);
+        let stripes = (self.width * depth * size_of::<V>()).div_ceil(STRIPE_BYTES);
+        let stripe = self.width.div_ceil(stripes).next_multiple_of(4);
+        for start in (0..self.width).step_by(stripe) {
+            let columns = start..self.width.min(start + stripe);
+            for row in (if self.fill == Fill::All { 0 } else { start }..height).step_by(3) {
+                match height - row {
+                    1 => self.strip::<1>(row, columns.clone(), depth, out),
+                    2 => self.strip::<2>(row, columns.clone(), depth, out),
+                    _ => self.strip::<3>(row, columns.clone(), depth, out),
+                }
             }
-        }
-        if self.fill == Fill::Symmetric {
-            mirror(out, self.width);
         }
     }
 
     #[inline(always)]
-    fn strip<const HEIGHT: usize>(&self, row: usize, depth: usize, out: &mut [V]) {
-        let end = if self.fill == Fill::All { self.width } else { self.width.min(row + HEIGHT) };
-        let out = &mut out[row * self.width..][..HEIGHT * self.width];
-        let mut column = 0;
+    fn strip<const HEIGHT: usize>(
+        &self,
+        row: usize,
+        columns: Range<usize>,
+        depth: usize,
+        out: &mut [V],
+    ) {
+        let end = if self.fill == Fill::All { columns.end } else { columns.end.min(row + HEIGHT) };
+        let mut column = columns.start;
         while column < end {
             // Five columns go as three and two: a single one would wait on its own sums.
             column += match end - column {
@@ -76,14 +88,14 @@ impl<V: Octet> Product<'_, V> {
         }
     }
 
-    /// Writes one tile of a strip, and returns its width.
+    /// Writes one tile, and returns its width.
     #[inline(always)]
     fn tile<const HEIGHT: usize, const WIDTH: usize>(
         &self,
         row: usize,
         column: usize,
         depth: usize,
-        strip: &mut [V],
+        out: &mut [V],
     ) -> usize {
         let [down, across] = self.left.steps;
         let mut sums = [[V::splat(0.0); WIDTH]; HEIGHT];
@@ -101,38 +113,41 @@ impl<V: Octet> Product<'_, V> {
                 }
             }
         }
-        for (i, sums) in sums.iter().enumerate() {
-            let out = &mut strip[i * self.width + column..][..WIDTH];
-            for (out, &sum) in out.iter_mut().zip(sums) {
-                *out = match self.retain {
-                    Some(retain) => sum.mul_add(self.scale, retain * *out),
-                    None => sum * self.scale,
+        for (i, sums) in sums.iter_mut().enumerate() {
+            for (j, sum) in sums.iter_mut().enumerate() {
+                // SAFETY: the tile lies inside `out`.
+                let entry = unsafe { out.get_unchecked_mut((row + i) * self.width + column + j) };
+                *sum = if self.accumulate {
+                    sum.mul_add(self.scale, *entry)
+                } else {
+                    *sum * self.scale
                 };
+                *entry = *sum;
+            }
+        }
+        if self.fill == Fill::Symmetric {
+            for j in 0..WIDTH {
+                for (i, sums) in sums.iter().enumerate() {
+                    // SAFETY: `out` is square, so the tile's mirror image lies inside it too.
+                    unsafe {
+                        *out.get_unchecked_mut((column + j) * self.width + row + i) = sums[j]
+                    };
+                }
             }
         }
         WIDTH
     }
 }
 
-#[inline(always)]
-fn mirror<V: Copy>(matrix: &mut [V], size: usize) {
-    for i in 1..size {
-        let (above, row) = matrix.split_at_mut(i * size);
-        for (upper, &entry) in above.chunks_exact_mut(size).zip(&row[..i]) {
-            upper[i] = entry;
-        }
-    }
-}
-
 /// Pivots that are swept together, so that most of the work is one matrix product.
-const PANEL: usize = 5;
+const PANEL: usize = 8;
 
 /// Replaces a covariance C, of which the lower triangle is given, by λ(C + λI)⁻¹: the share of each
-/// direction that a Wiener filter removes. `panels` is scratch of `size`² entries or more.
+/// direction that a Wiener filter removes.
 ///
 /// It uses the symmetric sweep. λ is raised where f32 could not resolve it against C.
 #[inline(always)]
-pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels: &mut [V]) {
+pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels: &mut Vec<V>) {
     let (one, mut trace) = (V::splat(1.0), V::splat(0.0));
     for i in 0..size {
         trace = trace + matrix[i * size + i];
@@ -140,18 +155,24 @@ pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels:
     // With every pivot below one, a sweep is a plain rank-one update without cancellation.
     let lambda = V::splat(lambda).max(trace * V::splat(2e-6));
     let shrink = (trace + lambda).recip();
-    scale_lower(matrix, size, shrink);
-    for i in 0..size {
-        matrix[i * size + i] = lambda.mul_add(shrink, matrix[i * size + i]);
+    for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
+        for entry in &mut row[..=i] {
+            *entry = *entry * shrink;
+        }
+        row[i] = lambda.mul_add(shrink, row[i]);
     }
-    let (columns, multipliers) = panels.split_at_mut(PANEL * size);
-    for first in (0..size).step_by(PANEL) {
-        let count = PANEL.min(size - first);
+    let panel = size.div_ceil(size.div_ceil(PANEL));
+    panels.resize(2 * panel * size, one);
+    let (columns, multipliers) = panels.split_at_mut(panel * size);
+    for first in (0..size).step_by(panel) {
+        let count = panel.min(size - first);
         for (done, pivot) in (first..first + count).enumerate() {
             let (earlier, column) = columns.split_at_mut(done * size);
             let column = &mut column[..size];
-            for (i, entry) in column.iter_mut().enumerate() {
-                *entry = matrix[i.max(pivot) * size + i.min(pivot)];
+            let (above, below) = column.split_at_mut(pivot);
+            above.copy_from_slice(&matrix[pivot * size..][..pivot]);
+            for (entry, row) in below.iter_mut().zip(matrix[pivot * size..].chunks_exact(size)) {
+                *entry = row[pivot];
             }
             for (earlier, multipliers) in
                 earlier.chunks_exact(size).zip(multipliers.chunks_exact(size))
@@ -169,18 +190,14 @@ pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels:
         }
         let left = Strided { entries: multipliers, steps: [1, size] };
         let right = &columns[..count * size];
-        Product { left, right, width: size, scale: one, retain: Some(one), fill: Fill::Lower }
+        Product { left, right, width: size, scale: one, accumulate: true, fill: Fill::Lower }
             .write(matrix);
     }
-    scale_lower(matrix, size, V::splat(-1.0) * lambda * shrink);
-    mirror(matrix, size);
-}
-
-#[inline(always)]
-fn scale_lower<V: Octet>(matrix: &mut [V], size: usize, factor: V) {
-    for (i, row) in matrix.chunks_exact_mut(size).enumerate() {
-        for entry in &mut row[..=i] {
-            *entry = *entry * factor;
+    let factor = V::splat(-1.0) * lambda * shrink;
+    for i in 0..size {
+        for k in 0..=i {
+            let entry = matrix[i * size + k] * factor;
+            (matrix[i * size + k], matrix[k * size + i]) = (entry, entry);
         }
     }
 }
@@ -191,7 +208,7 @@ fn scale_lower<V: Octet>(matrix: &mut [V], size: usize, factor: V) {
 pub fn sharpen<V: Octet>(matrix: &mut [V], size: usize, square: &mut [V], factor: &mut [V]) {
     let (one, fill) = (V::splat(1.0), Fill::Symmetric);
     let left = Strided { entries: &*matrix, steps: [size, 1] };
-    Product { left, right: matrix, width: size, scale: one, retain: None, fill }.write(square);
+    Product { left, right: matrix, width: size, scale: one, accumulate: false, fill }.write(square);
     for (factor, &entry) in factor.iter_mut().zip(&*matrix) {
         *factor = V::splat(-2.0) * entry;
     }
@@ -199,7 +216,7 @@ pub fn sharpen<V: Octet>(matrix: &mut [V], size: usize, square: &mut [V], factor
         factor[i * size + i] = factor[i * size + i] + V::splat(3.0);
     }
     let left = Strided { entries: &*factor, steps: [size, 1] };
-    Product { left, right: square, width: size, scale: one, retain: None, fill }.write(matrix);
+    Product { left, right: square, width: size, scale: one, accumulate: false, fill }.write(matrix);
 }
 
 #[cfg(test)]
@@ -220,12 +237,12 @@ mod tests {
             right: &data,
             width: size,
             scale: V::splat(1.0),
-            retain: None,
+            accumulate: false,
             fill: Fill::Symmetric,
         }
         .write(&mut covariance);
         let mut loss = covariance.clone();
-        wiener_loss(&mut loss, size, lambda, &mut covariance.clone());
+        wiener_loss(&mut loss, size, lambda, &mut Vec::new());
         for (i, j, lane) in (0..size * size * 8).map(|n| (n / 8 / size, n / 8 % size, n % 8)) {
             let at =
                 |matrix: &[V], row: usize, column: usize| matrix[row * size + column].lanes()[lane];

@@ -5,6 +5,9 @@ use super::algebra::{Fill, Product, Strided, sharpen, wiener_loss};
 use super::tile::Tile;
 use crate::simd::{Octet, OctetKernel};
 
+/// A patch counts this much less at its edges than at its centre.
+const TAPER: f32 = 0.5;
+
 /// Filters a tile's groups, and adds the weighted patches to `sums` and their weights to `cover`.
 pub struct Filtering<'a> {
     pub tile: &'a Tile,
@@ -18,68 +21,87 @@ pub struct Filtering<'a> {
     pub cover: &'a mut [f32],
 }
 
+/// Where the pixels of eight groups lie in the window, and in a matrix of vectors.
+///
+/// Without a pilot the filter acts alike from either side of a group's matrix, so the shorter side
+/// is laid along the rows, and only matrices of that size are inverted.
+struct Layout {
+    side: usize,
+    /// Where each row of a patch, in every plane, starts relative to its corner.
+    rows: Vec<usize>,
+    /// Each patch's corner in each lane.
+    corners: Vec<[usize; 8]>,
+    patch_step: usize,
+    pixel_step: usize,
+}
+
 impl OctetKernel for Filtering<'_> {
     #[inline(always)]
     fn run<V: Octet>(self) {
         let Self { tile, side, stored, shrinkage, noisy, pilot, sums, cover } = self;
-        let (size, count, pitch) = (side * side, shrinkage.count.min(stored), tile.pitch());
+        let rows = tile.patch_rows(side, noisy.len());
+        let (pixels, count) = (side * rows.len(), shrinkage.count.min(stored));
+        let size = if pilot.is_some() { pixels } else { pixels.min(count) };
+        let (patch_step, pixel_step) = if size == pixels { (size, 1) } else { (1, size) };
+        let mut layout =
+            Layout { side, rows, corners: vec![[0; 8]; count], patch_step, pixel_step };
         let zero = V::splat(0.0);
-        let [mut patches, mut clean] = [(); 2].map(|_| vec![zero; count * size + 8]);
+        let [mut patches, mut clean] = [(); 2].map(|_| vec![zero; count * pixels]);
         let [mut loss, mut square, mut factor] = [(); 3].map(|_| vec![zero; size * size]);
-        let (mut mean, mut corners) = (vec![zero; size], vec![[0; 8]; count]);
-        let window = taper(side, shrinkage.taper);
+        let (mut mean, mut panels) = (vec![zero; pixels], Vec::new());
+        let half = (side - 1) as f32 / 2.0;
+        let taper: [f32; 8] = std::array::from_fn(|i| {
+            if i < side { 1.0 - TAPER * (i as f32 / half - 1.0).powi(2) } else { 0.0 }
+        });
         for groups in tile.corners.chunks(8 * stored) {
             let lanes = groups.len() / stored;
-            for (k, corners) in corners.iter_mut().enumerate() {
+            for (k, corners) in layout.corners.iter_mut().enumerate() {
                 *corners = std::array::from_fn(|lane| {
                     usize::from(groups[lane.min(lanes - 1) * stored + k])
                 });
             }
-            gather(pilot.unwrap_or(noisy), pitch, side, &corners, &mut patches, &mut mean);
-            let (left, right) =
-                (Strided { entries: &patches, steps: [1, size] }, &patches[..count * size]);
-            let scale = V::splat(1.0 / count as f32);
-            Product { left, right, width: size, scale, retain: None, fill: Fill::Lower }
-                .write(&mut loss);
-            wiener_loss(&mut loss, size, shrinkage.variance, &mut square);
+            layout.gather(pilot.unwrap_or(noisy), &mut patches, &mut mean);
+            let (left, scale) =
+                (Strided { entries: &patches, steps: [1, size] }, V::splat(1.0 / count as f32));
+            Product {
+                left,
+                right: &patches,
+                width: size,
+                scale,
+                accumulate: false,
+                fill: Fill::Lower,
+            }
+            .write(&mut loss);
+            wiener_loss(&mut loss, size, shrinkage.variance, &mut panels);
             for _ in 0..shrinkage.sharpenings {
                 sharpen(&mut loss, size, &mut square, &mut factor);
             }
             if pilot.is_some() {
-                gather(noisy, pitch, side, &corners, &mut patches, &mut mean);
+                layout.gather(noisy, &mut patches, &mut mean);
             }
 
             // A group that keeps few directions keeps little noise, and counts for more.
-            let mut kept = V::splat(size as f32 + shrinkage.weight_floor);
-            for i in 0..size {
-                kept = kept - loss[i * size + i];
-                loss[i * size + i] = loss[i * size + i] - V::splat(1.0);
+            let mut kept = V::splat(1.0);
+            for entry in loss.iter_mut().step_by(size + 1) {
+                *entry = *entry - V::splat(1.0);
+                kept = kept - *entry;
             }
-            let mut weights = kept.max(V::splat(0.5)).recip().lanes();
+            let mut weights = kept.max(V::splat(1.0)).recip().lanes();
             weights[lanes..].fill(0.0);
-            let left = Strided { entries: &patches, steps: [size, 1] };
-            Product {
-                left,
-                right: &loss,
-                width: size,
-                scale: V::splat(-1.0),
-                retain: None,
-                fill: Fill::All,
-            }
-            .write(&mut clean[..count * size]);
-            for (k, (patch, corners)) in clean.chunks_exact(size).zip(&corners).enumerate() {
-                let weight =
-                    V::read(&weights) * V::splat(1.0 / (1.0 + shrinkage.rank_decay * k as f32));
-                scatter(patch, &mean, weight, &window, pitch, corners, sums);
-                for (&corner, weight) in corners.iter().zip(weight.lanes()) {
+            let (left, scale) = (Strided { entries: &patches, steps: [size, 1] }, V::splat(-1.0));
+            Product { left, right: &loss, width: size, scale, accumulate: false, fill: Fill::All }
+                .write(&mut clean);
+            layout.scatter(&clean, &mean, V::read(&weights), &taper, sums);
+            for corners in &layout.corners {
+                for (&corner, weight) in corners.iter().zip(weights) {
                     cover[corner] += weight;
                 }
             }
         }
-        for step in [1, pitch] {
+        for step in [1, tile.pitch()] {
             let corners = cover.to_vec();
             cover.fill(0.0);
-            for (i, &weight) in window.iter().enumerate() {
+            for (i, &weight) in taper[..side].iter().enumerate() {
                 for (cover, corner) in cover[i * step..].iter_mut().zip(&corners) {
                     *cover += weight * corner;
                 }
@@ -88,78 +110,94 @@ impl OctetKernel for Filtering<'_> {
     }
 }
 
-/// Weights along one side of a patch: a parabola that falls by `depth` at the ends.
-fn taper(side: usize, depth: f32) -> Vec<f32> {
-    let half = (side - 1) as f32 / 2.0;
-    (0..side).map(|i| 1.0 - depth * (i as f32 / half - 1.0).powi(2)).collect()
-}
+impl Layout {
+    /// Checks every index that `gather` and `scatter` form.
+    #[inline(always)]
+    fn check(&self, window: usize, matrix: usize, mean: usize) {
+        let last_corner =
+            self.corners.as_flattened().iter().fold(0, |last, &corner| corner.max(last));
+        assert!(last_corner + self.rows[self.rows.len() - 1] + 8 <= window && self.side <= 8);
+        assert!(mean == self.side * self.rows.len());
+        assert!((self.corners.len() - 1) * self.patch_step + (mean - 1) * self.pixel_step < matrix);
+    }
 
-/// Reads the patches of eight groups into the lanes, less their `mean`.
-#[inline(always)]
-fn gather<V: Octet>(
-    window: &[f32],
-    pitch: usize,
-    side: usize,
-    corners: &[[usize; 8]],
-    patches: &mut [V],
-    mean: &mut [V],
-) {
-    let size = side * side;
-    for (k, corners) in corners.iter().enumerate() {
-        assert!(corners.iter().all(|corner| corner + (side - 1) * pitch + 8 <= window.len()));
-        for row in 0..side {
-            let mut rows = [V::splat(0.0); 8];
-            for (pixels, corner) in rows.iter_mut().zip(corners) {
-                // SAFETY: the assertion covers the last row of each patch.
-                *pixels = unsafe { V::load(window.as_ptr().add(corner + row * pitch)) };
+    /// Reads the patches into the lanes, less their `mean`.
+    #[inline(always)]
+    fn gather<V: Octet>(&self, window: &[f32], matrix: &mut [V], mean: &mut [V]) {
+        self.check(window.len(), matrix.len(), mean.len());
+        for (row, (&offset, mean)) in
+            self.rows.iter().zip(mean.chunks_exact_mut(self.side)).enumerate()
+        {
+            let first = row * self.side * self.pixel_step;
+            for (k, corners) in self.corners.iter().enumerate() {
+                let mut lanes = [V::splat(0.0); 8];
+                for (pixels, corner) in lanes.iter_mut().zip(corners) {
+                    // SAFETY: `check` covers the last row of each patch.
+                    *pixels = unsafe { V::load(window.as_ptr().add(corner + offset)) };
+                }
+                for (i, pixel) in V::transpose(lanes).into_iter().enumerate() {
+                    if i < self.side {
+                        // SAFETY: `check` covers the last pixel of the last patch.
+                        unsafe {
+                            *matrix.get_unchecked_mut(
+                                first + k * self.patch_step + i * self.pixel_step,
+                            ) = pixel
+                        };
+                    }
+                }
             }
-            // The columns past the patch's side are overwritten by its next row.
-            patches[k * size + row * side..][..8].copy_from_slice(&V::transpose(rows));
-        }
-    }
-    let patches = &mut patches[..corners.len() * size];
-    mean.fill(V::splat(0.0));
-    let share = V::splat(1.0 / corners.len() as f32);
-    for patch in patches.chunks_exact(size) {
-        for (mean, pixel) in mean.iter_mut().zip(patch) {
-            *mean = pixel.mul_add(share, *mean);
-        }
-    }
-    for patch in patches.chunks_exact_mut(size) {
-        for (pixel, &mean) in patch.iter_mut().zip(&*mean) {
-            *pixel = *pixel - mean;
-        }
-    }
-}
-
-/// Adds one patch of each of eight groups, with its mean put back, to `sums`.
-#[inline(always)]
-fn scatter<V: Octet>(
-    patch: &[V],
-    mean: &[V],
-    weight: V,
-    window: &[f32],
-    pitch: usize,
-    corners: &[usize; 8],
-    sums: &mut [f32],
-) {
-    let side = window.len();
-    assert!(corners.iter().all(|corner| corner + (side - 1) * pitch + 8 <= sums.len()));
-    let mut across = [0.0; 8];
-    across[..side].copy_from_slice(window);
-    for (row, (pixels, mean)) in patch.chunks_exact(side).zip(mean.chunks_exact(side)).enumerate() {
-        let mut columns = [V::splat(0.0); 8];
-        for (i, column) in columns.iter_mut().enumerate() {
-            if i < side {
-                *column = (pixels[i] + mean[i]) * weight;
+            for (i, mean) in mean.iter_mut().enumerate() {
+                let (start, mut sum) = (first + i * self.pixel_step, V::splat(0.0));
+                for k in 0..self.corners.len() {
+                    // SAFETY: as above.
+                    sum = sum + unsafe { *matrix.get_unchecked(start + k * self.patch_step) };
+                }
+                *mean = sum * V::splat(1.0 / self.corners.len() as f32);
+                for k in 0..self.corners.len() {
+                    // SAFETY: as above.
+                    let pixel = unsafe { matrix.get_unchecked_mut(start + k * self.patch_step) };
+                    *pixel = *pixel - *mean;
+                }
             }
         }
-        let taper = V::read(&across) * V::splat(window[row]);
-        for (pixels, corner) in V::transpose(columns).into_iter().zip(corners) {
-            // SAFETY: the assertion covers the last row of each patch.
-            unsafe {
-                let target = sums.as_mut_ptr().add(corner + row * pitch);
-                pixels.mul_add(taper, V::load(target)).store(target);
+    }
+
+    /// Adds the patches, with their mean put back, to `sums`.
+    #[inline(always)]
+    fn scatter<V: Octet>(
+        &self,
+        matrix: &[V],
+        mean: &[V],
+        weight: V,
+        taper: &[f32; 8],
+        sums: &mut [f32],
+    ) {
+        self.check(sums.len(), matrix.len(), mean.len());
+        for (k, corners) in self.corners.iter().enumerate() {
+            let rows = self
+                .rows
+                .iter()
+                .zip(mean.chunks_exact(self.side))
+                .zip(taper[..self.side].iter().cycle());
+            for (row, ((&offset, mean), &height)) in rows.enumerate() {
+                let first = k * self.patch_step + row * self.side * self.pixel_step;
+                let mut columns = [V::splat(0.0); 8];
+                for (i, column) in columns.iter_mut().enumerate() {
+                    if i < mean.len() {
+                        // SAFETY: `check` covers the last pixel of the last patch.
+                        *column = (unsafe { *matrix.get_unchecked(first + i * self.pixel_step) }
+                            + mean[i])
+                            * weight;
+                    }
+                }
+                let taper = V::read(taper) * V::splat(height);
+                for (pixels, corner) in V::transpose(columns).into_iter().zip(corners) {
+                    // SAFETY: `check` covers the last row of each patch.
+                    unsafe {
+                        let target = sums.as_mut_ptr().add(corner + offset);
+                        pixels.mul_add(taper, V::load(target)).store(target);
+                    }
+                }
             }
         }
     }

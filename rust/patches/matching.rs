@@ -26,7 +26,9 @@ impl OctetKernel for Matching<'_> {
         let Search { side, count, reach, .. } = search;
         let (pitch, stripe) = (tile.pitch(), (2 * reach).next_multiple_of(8 * RUN));
         let mut distances = vec![V::splat(0.0); (2 * reach + 1) * stripe / 8];
-        let (mut keys, mut pixels) = (Vec::new(), [V::splat(0.0); 64]);
+        let patch_rows = tile.patch_rows(side, guide.len());
+        let offsets: Vec<usize> = patch_rows.into_iter().flat_map(|row| row..row + side).collect();
+        let (mut keys, mut pixels) = (Vec::new(), vec![V::splat(0.0); offsets.len()]);
         tile.corners.reserve_exact(tile.references[0].len() * tile.references[1].len() * count);
         for &top in &tile.references[0] {
             let rows =
@@ -34,15 +36,15 @@ impl OctetKernel for Matching<'_> {
             for &left in &tile.references[1] {
                 let columns =
                     left.saturating_sub(reach)..(left + reach).min(tile.window[1].len() - side + 1);
-                for (i, pixel) in pixels[..side * side].iter_mut().enumerate() {
-                    *pixel = V::splat(guide[(top + i / side) * pitch + left + i % side]);
+                for (pixel, offset) in pixels.iter_mut().zip(&offsets) {
+                    *pixel = V::splat(guide[top * pitch + left + offset]);
                 }
                 let distances = &mut distances[..rows.len() * stripe / 8];
                 for (row, distances) in rows.clone().zip(distances.chunks_exact_mut(stripe / 8)) {
                     let runs =
                         columns.clone().step_by(8 * RUN).zip(distances.as_chunks_mut::<RUN>().0);
                     for (column, sums) in runs {
-                        *sums = run_distances(&guide[row * pitch + column..], pitch, &pixels, side);
+                        *sums = run_distances(&guide[row * pitch + column..], &offsets, &pixels);
                     }
                     if columns.len() < stripe {
                         bytemuck::cast_slice_mut::<V, f32>(distances)[columns.len()..].fill(FAR);
@@ -69,18 +71,16 @@ impl OctetKernel for Matching<'_> {
 }
 
 /// The squared distances from a reference to the patches whose corners are the first pixels.
+/// `offsets` ascend.
 #[inline(always)]
-fn run_distances<V: Octet>(guide: &[f32], pitch: usize, pixels: &[V; 64], side: usize) -> [V; RUN] {
-    assert!(side <= 8 && (side - 1) * (pitch + 1) + 8 * RUN <= guide.len());
+fn run_distances<V: Octet>(guide: &[f32], offsets: &[usize], pixels: &[V]) -> [V; RUN] {
+    assert!(offsets[offsets.len() - 1] + 8 * RUN <= guide.len());
     let mut sums = [V::splat(0.0); RUN];
-    for row in 0..side {
-        for (column, &pixel) in pixels[row * side..][..side].iter().enumerate() {
-            for (i, sum) in sums.iter_mut().enumerate() {
-                // SAFETY: the assertion covers the last vector of the last pixel.
-                let difference =
-                    unsafe { V::load(guide.as_ptr().add(row * pitch + column + 8 * i)) } - pixel;
-                *sum = difference.mul_add(difference, *sum);
-            }
+    for (offset, &pixel) in offsets.iter().zip(pixels) {
+        for (i, sum) in sums.iter_mut().enumerate() {
+            // SAFETY: the assertion covers the last vector of the last pixel.
+            let difference = unsafe { V::load(guide.as_ptr().add(offset + 8 * i)) } - pixel;
+            *sum = difference.mul_add(difference, *sum);
         }
     }
     for sum in &mut sums {
@@ -114,7 +114,6 @@ fn nearest<V: Octet>(distances: &[V], count: usize, keys: &mut Vec<u32>) {
             mask &= mask - 1;
         }
     }
-    keys.select_nth_unstable(count);
-    keys.truncate(count);
     keys.sort_unstable();
+    keys.truncate(count);
 }

@@ -45,12 +45,6 @@ pub struct Shrinkage {
     pub variance: f32,
     /// How often the loss is sharpened towards a threshold at λ.
     pub sharpenings: usize,
-    /// TUNE
-    pub taper: f32,
-    /// TUNE
-    pub weight_floor: f32,
-    /// TUNE
-    pub rank_decay: f32,
 }
 
 /// The groups of similar patches in an image.
@@ -63,7 +57,8 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// Matches the patches of a row-major `guide`. Setting `stop` ends the work with an error.
+    /// Matches the patches of `guide`, one or more row-major planes that a patch runs through.
+    /// Setting `stop` ends the work with an error.
     pub fn new(
         guide: &[f32],
         shape: [usize; 2],
@@ -88,11 +83,11 @@ impl Groups {
                 && (1..=32).contains(&reach),
             "{search:?} is out of range"
         );
-        ensure!(shape[0].checked_mul(shape[1]) == Some(guide.len()), "the guide is not {shape:?}");
         ensure!(
             shape[0].min(shape[1]) >= side,
             "{shape:?} is too small for patches of side {side}"
         );
+        count_planes(guide, shape)?;
         search.count = count.min(shape.map(|len| reach.min(len - side + 1)).iter().product());
 
         let [down, across] = [0, 1].map(|axis| {
@@ -123,7 +118,7 @@ impl Groups {
             .collect();
         tiles.par_iter_mut().with_max_len(1).try_for_each(|tile| {
             check(stop)?;
-            let guide = &tile.cut(guide, shape[1]);
+            let guide = &tile.cut(guide, shape);
             isa.run_octets(Matching { tile, guide, search });
             Ok(())
         })?;
@@ -141,42 +136,96 @@ impl Groups {
         stop: &AtomicBool,
     ) -> Result<()> {
         let (pixels, width) = (self.shape[0] * self.shape[1], self.shape[1]);
-        let lengths = [noisy.len(), pilot.map_or(pixels, <[f32]>::len), clean.len()];
-        ensure!(lengths == [pixels; 3], "the images are not {:?}", self.shape);
+        let planes = count_planes(noisy, self.shape)?;
+        ensure!(
+            clean.len() == noisy.len() && pilot.is_none_or(|pilot| pilot.len() == noisy.len()),
+            "the images differ in size"
+        );
         ensure!(shrinkage.count > 0 && shrinkage.variance > 0.0, "{shrinkage:?} is out of range");
         let filter = |tile: &Tile| {
             check(stop)?;
-            let [mut sums, mut cover] = [(); 2].map(|_| vec![0.0; tile.window_len()]);
+            let [mut sums, mut cover] =
+                [planes, 1].map(|planes| vec![0.0; planes * tile.window_len()]);
             self.isa.run_octets(Filtering {
                 tile,
                 side: self.search.side,
                 stored: self.search.count,
                 shrinkage,
-                noisy: &tile.cut(noisy, width),
-                pilot: pilot.map(|pilot| tile.cut(pilot, width)).as_deref(),
+                noisy: &tile.cut(noisy, self.shape),
+                pilot: pilot.map(|pilot| tile.cut(pilot, self.shape)).as_deref(),
                 sums: &mut sums,
                 cover: &mut cover,
             });
-            Ok([sums, cover])
+            sums.append(&mut cover);
+            Ok(sums)
         };
         let mut cover = vec![0.0; pixels];
         clean.fill(0.0);
         for tiles in self.tiles.chunks(BATCH) {
             let windows =
                 tiles.par_iter().with_max_len(1).map(filter).collect::<Result<Vec<_>>>()?;
-            [&mut *clean, &mut cover].into_par_iter().enumerate().for_each(|(part, image)| {
-                tiles
-                    .iter()
-                    .zip(&windows)
-                    .for_each(|(tile, windows)| tile.add(&windows[part], image, width));
-            });
+            clean.par_chunks_mut(pixels).chain([&mut cover[..]]).enumerate().for_each(
+                |(index, plane)| {
+                    for (tile, windows) in tiles.iter().zip(&windows) {
+                        tile.add(&windows[index * tile.window_len()..], plane, width);
+                    }
+                },
+            );
         }
-        clean.iter_mut().zip(cover).for_each(|(sum, cover)| *sum /= cover);
+        for plane in clean.chunks_mut(pixels) {
+            plane.iter_mut().zip(&cover).for_each(|(sum, cover)| *sum /= cover);
+        }
         Ok(())
     }
+}
+
+fn count_planes(planes: &[f32], shape: [usize; 2]) -> Result<usize> {
+    let pixels = shape[0].saturating_mul(shape[1]);
+    ensure!(
+        !planes.is_empty() && planes.len().is_multiple_of(pixels),
+        "{} values are no planes of shape {shape:?}",
+        planes.len()
+    );
+    Ok(planes.len() / pixels)
 }
 
 fn check(stop: &AtomicBool) -> Result<()> {
     ensure!(!stop.load(Ordering::Relaxed), "stopped");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{distance, noise};
+
+    #[test]
+    fn every_path_denoises_stripes_alike() {
+        let (shape, stop) = ([29, 37], AtomicBool::new(false));
+        for (planes, side, count) in [(1, 4, 24), (2, 5, 16)] {
+            let truth: Vec<f32> =
+                (0..planes * 29 * 37).map(|i| (i % 37 % 5) as f32 * 4.0).collect();
+            let noisy: Vec<f32> =
+                truth.iter().zip(noise(truth.len(), 0)).map(|(a, b)| a + b).collect();
+            let search = Search { side, count, stride: 4, reach: 16, offset: [1, 2] };
+            let denoise = |isa| {
+                let groups = Groups::on(isa, &noisy, shape, search, &stop).unwrap();
+                let (mut pilot, mut clean) = (noisy.clone(), noisy.clone());
+                let threshold = Shrinkage { count, variance: 10.0, sharpenings: 2 };
+                groups.filter(&noisy, None, threshold, &mut pilot, &stop).unwrap();
+                let wiener = Shrinkage { count, variance: 1.0, sharpenings: 0 };
+                groups.filter(&noisy, Some(&pilot), wiener, &mut clean, &stop).unwrap();
+                clean
+            };
+            let results: Vec<_> = Isa::available().into_iter().map(denoise).collect();
+            assert!(distance(&results[0], &truth) < 0.15);
+            assert!(results.iter().all(|result| distance(result, &results[0]) < 1e-5));
+        }
+    }
+
+    #[test]
+    fn a_raised_flag_stops_the_work() {
+        let search = Search { side: 4, count: 8, stride: 4, reach: 8, offset: [0, 0] };
+        assert!(Groups::new(&[0.0; 64], [8, 8], search, &AtomicBool::new(true)).is_err());
+    }
 }

@@ -26,20 +26,30 @@ impl Tile {
         self.window[0].len() * self.pitch() + MARGIN
     }
 
-    /// Copies the window out of an image `width` wide.
-    pub fn cut(&self, image: &[f32], width: usize) -> Vec<f32> {
-        let mut window = vec![0.0; self.window_len()];
-        for (row, target) in self.window[0].clone().zip(window.chunks_mut(self.pitch())) {
-            target[..self.window[1].len()]
-                .copy_from_slice(&image[row * width..][self.window[1].clone()]);
-        }
-        window
+    /// Where each row of a patch starts relative to its corner, in windows of `len` values in all.
+    pub fn patch_rows(&self, side: usize, len: usize) -> Vec<usize> {
+        let planes = (0..len).step_by(self.window_len());
+        planes.flat_map(|plane| (0..side).map(move |row| plane + row * self.pitch())).collect()
     }
 
-    /// Adds a window into an image `width` wide.
-    pub fn add(&self, window: &[f32], image: &mut [f32], width: usize) {
+    /// Copies the window out of each plane of this shape.
+    pub fn cut(&self, planes: &[f32], [height, width]: [usize; 2]) -> Vec<f32> {
+        let mut windows = vec![0.0; planes.len() / (height * width) * self.window_len()];
+        for (plane, window) in
+            planes.chunks(height * width).zip(windows.chunks_mut(self.window_len()))
+        {
+            for (row, target) in self.window[0].clone().zip(window.chunks_mut(self.pitch())) {
+                target[..self.window[1].len()]
+                    .copy_from_slice(&plane[row * width..][self.window[1].clone()]);
+            }
+        }
+        windows
+    }
+
+    /// Adds one window into a plane `width` wide.
+    pub fn add(&self, window: &[f32], plane: &mut [f32], width: usize) {
         for (row, source) in self.window[0].clone().zip(window.chunks(self.pitch())) {
-            let target = &mut image[row * width..][self.window[1].clone()];
+            let target = &mut plane[row * width..][self.window[1].clone()];
             target.iter_mut().zip(source).for_each(|(sum, value)| *sum += value);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{arrays, threads};
 use crate::error::ensure;
-use crate::{Band, Search, Segment, Shrinkage};
+use crate::{Band, Guide, Search, Segment, Shrinkage};
 use pyo3::prelude::*;
 
 #[pyfunction]
@@ -53,7 +53,7 @@ impl Mixture {
         noisy: &Bound<'_, PyAny>,
         ends: Vec<usize>,
         variances: Vec<f32>,
-        steps: usize,
+        guides: Vec<(Bound<'_, PyAny>, f32)>,
         clean: &Bound<'_, PyAny>,
     ) -> PyResult<Vec<f64>> {
         ensure!(ends.len() == variances.len(), "each segment needs an end and a variance");
@@ -64,7 +64,14 @@ impl Mixture {
             .collect();
         let (input, mut output) = (arrays::read(noisy)?, arrays::write(clean)?);
         let (input, output) = (input.as_slice()?, output.as_slice_mut()?);
-        threads::run(noisy.py(), || self.0.denoise(input, &segments, steps, output))
+        let borrowed =
+            guides.iter().map(|(guide, _)| arrays::read(guide)).collect::<PyResult<Vec<_>>>()?;
+        let guides = borrowed
+            .iter()
+            .zip(&guides)
+            .map(|(values, &(_, weight))| Ok(Guide { values: values.as_slice()?, weight }));
+        let guides = guides.collect::<PyResult<Vec<_>>>()?;
+        threads::run(noisy.py(), || self.0.denoise(input, &segments, &guides, output))
     }
 }
 
@@ -82,7 +89,9 @@ impl Groups {
         reach: usize,
         offset: [usize; 2],
     ) -> PyResult<Self> {
-        let (borrowed, shape) = (arrays::read(guide)?, guide.getattr("shape")?.extract()?);
+        let (borrowed, [_, height, width]) =
+            (arrays::read(guide)?, guide.getattr("shape")?.extract()?);
+        let shape = [height, width];
         let (pixels, search) =
             (borrowed.as_slice()?, Search { side, count, stride, reach, offset });
         threads::run_until_signal(guide.py(), |stop| {
@@ -99,20 +108,12 @@ impl Groups {
         variance: f32,
         sharpenings: usize,
         clean: &Bound<'_, PyAny>,
-        tune: [f32; 3],
     ) -> PyResult<()> {
         let (input, pilot, mut output) =
             (arrays::read(noisy)?, pilot.map(arrays::read).transpose()?, arrays::write(clean)?);
         let (input, output) = (input.as_slice()?, output.as_slice_mut()?);
         let pilot = pilot.as_ref().map(|pilot| pilot.as_slice()).transpose()?;
-        let shrinkage = Shrinkage {
-            count,
-            variance,
-            sharpenings,
-            taper: tune[0],
-            weight_floor: tune[1],
-            rank_decay: tune[2],
-        };
+        let shrinkage = Shrinkage { count, variance, sharpenings };
         threads::run_until_signal(noisy.py(), |stop| {
             self.0.filter(input, pilot, shrinkage, output, stop)
         })
