@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._analysis import StripEstimate, coherence, rule_of_thumb, strip_estimate
     from ._codes import DelsarteGoethals, rm_code
     from ._hadamard import fwht
     from ._io.images import read_image, write_image
@@ -32,6 +33,8 @@ _HOMES = {
     "ReedMuller": "_matrices.reed_muller",
     "Sensor": "_sensor",
     "Status": "_results",
+    "StripEstimate": "_analysis",
+    "coherence": "_analysis",
     "fwht": "_hadamard",
     "load": "_io.scan",
     "load_sensor": "_io.scan",
@@ -41,10 +44,12 @@ _HOMES = {
     "reconstruct": "_reconstruct",
     "recover": "_recover",
     "rm_code": "_codes",
+    "rule_of_thumb": "_analysis",
     "save": "_io.scan",
     "save_sensor": "_io.scan",
     "snr": "_metrics",
     "ssim": "_metrics",
+    "strip_estimate": "_analysis",
     "write_image": "_io.images",
 }
 
@@ -58,6 +63,8 @@ __all__ = [
     "ReedMuller",
     "Sensor",
     "Status",
+    "StripEstimate",
+    "coherence",
     "fwht",
     "load",
     "load_sensor",
@@ -67,10 +74,12 @@ __all__ = [
     "reconstruct",
     "recover",
     "rm_code",
+    "rule_of_thumb",
     "save",
     "save_sensor",
     "snr",
     "ssim",
+    "strip_estimate",
     "write_image",
 ]
 

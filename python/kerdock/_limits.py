@@ -10,6 +10,9 @@ MAX_FORM_SIZE = 32
 MAX_LEVELS = 26
 MAX_DENSE_ENTRIES = 2**28
 MAX_QUADRATIC_ROWS = 2**22
+MAX_COHERENCE_PRODUCTS = 2**33
+"""Inner products between columns that `coherence` takes."""
+MAX_TRIALS = 10**7
 MAX_SEED = 2**53 - 1
 """The largest integer that every JSON reader keeps exactly."""
 MAX_THREADS = 1024

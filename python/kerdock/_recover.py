@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import issparse
-from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from . import _checks
 from ._checks import Array
 from ._matrices.base import BlockOperator, Operator
+from ._matrices.convert import as_operator
 from ._metrics import root_mean_square
 from ._names import VECTOR_METHODS
 from ._results import Recovery, Solution, Status
@@ -59,7 +58,7 @@ def recover(
     -------
     Recovery
     """
-    operator, measured = _operator(A), _checks.finite("y", y)
+    operator, measured = as_operator(A), _checks.finite("y", y)
     method = _checks.choice("method", method, VECTOR_METHODS)
     noise = None if noise is None else _checks.non_negative("noise", noise)
     rows, columns = operator.shape
@@ -95,17 +94,6 @@ def _prior(prior: ArrayLike, method: str, columns: int) -> Array:
     if np.iscomplexobj(weights) or weights.min() < 0 or (largest := weights.max()) == 0:
         raise ValueError("prior must hold real numbers of zero or more, and not only zeros")
     return weights if largest <= 1 else weights / largest
-
-
-def _operator(matrix: object) -> Operator:
-    if isinstance(matrix, LinearOperator):
-        return matrix
-    if hasattr(matrix, "matvec") or issparse(matrix):
-        return aslinearoperator(matrix)  # type: ignore[call-overload,no-any-return]
-    entries = _checks.finite("A", matrix)
-    if entries.ndim != 2 or entries.size == 0:
-        raise ValueError(f"A must be a matrix or a LinearOperator, not of shape {entries.shape}")
-    return aslinearoperator(entries)
 
 
 def _solve(

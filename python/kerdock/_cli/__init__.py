@@ -14,6 +14,7 @@ from .demo import demo
 from .measure import measure
 from .patterns import patterns
 from .reconstruct import reconstruct
+from .reproduce import reproduce
 from .simulate import simulate
 
 _MISTAKE = 2
@@ -27,6 +28,7 @@ _INTERRUPTED = 130
         measure,
         patterns,
         reconstruct,
+        reproduce,
         simulate,
     ],
     invoke_without_command=True,

@@ -16,9 +16,8 @@ from .decoded import Decoded
 def quadratic(operator: Operator, y: Array, noise: float | None) -> Decoded:
     """Decode from the operator's shape alone; it is never applied."""
     if not isinstance(operator, Chirp | ReedMuller):
-        raise TypeError(
-            f"the method quadratic needs a Chirp or ReedMuller matrix, not {type(operator).__name__}"
-        )
+        kind = type(operator).__name__
+        raise TypeError(f"the method quadratic needs a Chirp or ReedMuller matrix, not {kind}")
     rows, columns = operator.shape
     check_limit("rows for the method quadratic", rows, MAX_QUADRATIC_ROWS)
     found = _core.quadratic(y.astype(complex), noise or 0.0, columns, isinstance(operator, Chirp))

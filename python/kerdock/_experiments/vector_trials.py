@@ -1,0 +1,87 @@
+"""Runs of random sparse vectors, scored by how many come back."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .._checks import Array
+from .._matrices.base import Operator
+from .._matrices.chirp import Chirp
+from .._matrices.gaussian import Gaussian
+from .._matrices.noiselet import Noiselet
+from .._matrices.reed_muller import ReedMuller
+from .._recover import recover
+from .._solvers.least_squares import energy
+from .tables import Figures
+
+WIDE_ROWS, WIDE_COLUMNS, PRIOR_LENGTH = 64, 2**21, 2048
+TOLERANCE = 1e-5
+"""The relative error under which a vector counts as recovered: 100 dB."""
+
+
+def _is_recovered(x: Array, estimate: Array) -> bool:
+    return energy(estimate - x) <= TOLERANCE**2 * energy(x)
+
+
+@dataclass(frozen=True)
+class WideTrials:
+    """One cell of the paper's table 1. Both orders get the same vectors."""
+
+    FIGURES: ClassVar[tuple[str, ...]] = ("percent",)
+
+    sparsity: int
+    values: str
+    shuffled: bool
+    trials: int
+    seed: int
+
+    def run(self) -> Figures:
+        matrix, places = ReedMuller(WIDE_ROWS, WIDE_COLUMNS), np.arange(WIDE_COLUMNS)
+        chances = np.exp(-places / PRIOR_LENGTH)
+        chances /= chances.sum()
+        cumulative = chances.cumsum()
+        if self.shuffled:
+            places = np.random.default_rng(self.seed).permutation(WIDE_COLUMNS)
+        prior = np.empty(WIDE_COLUMNS)
+        prior[places] = chances
+
+        random, recovered = np.random.default_rng([self.seed, self.sparsity]), 0
+        for _ in range(self.trials):
+            support: set[int] = set()
+            while len(support) < self.sparsity:
+                support.add(int(cumulative.searchsorted(random.random() * cumulative[-1])))
+            x, normal = np.zeros(WIDE_COLUMNS), random.standard_normal(self.sparsity)
+            x[places[sorted(support)]] = normal if self.values == "randn" else 1
+            recovered += _is_recovered(x, recover(matrix, matrix @ x, "greedy", prior).x)
+        return {"percent": 100 * recovered / self.trials}
+
+
+@dataclass(frozen=True)
+class PhaseTrials:
+    """One cell of the phase diagram. Every matrix and method gets the same vectors."""
+
+    FIGURES: ClassVar[tuple[str, ...]] = ("percent",)
+
+    matrix: str
+    method: str
+    rows: int
+    columns: int
+    sparsity: int
+    trials: int
+    seed: int
+
+    def run(self) -> Figures:
+        matrix = self._operator()
+        random, recovered = np.random.default_rng([self.seed, self.rows, self.sparsity]), 0
+        for _ in range(self.trials):
+            x, values = np.zeros(self.columns), random.standard_normal(self.sparsity)
+            x[random.choice(self.columns, self.sparsity, replace=False)] = values
+            recovered += _is_recovered(x, recover(matrix, matrix @ x, self.method).x)
+        return {"percent": 100 * recovered / self.trials}
+
+    def _operator(self) -> Operator:
+        if self.matrix in ("rm", "chirp"):
+            return (ReedMuller if self.matrix == "rm" else Chirp)(self.rows, self.columns)
+        kind = Noiselet if self.matrix == "noiselet" else Gaussian
+        return kind(self.rows, self.columns, self.seed)
