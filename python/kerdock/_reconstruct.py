@@ -1,8 +1,6 @@
 """From measurements to an image, for any number of channels."""
 
-from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +11,13 @@ from ._limits import MAX_CHANNELS, MAX_THREADS, MAX_VALUES, check_limit
 from ._matrices.base import real_view
 from ._metrics import root_mean_square
 from ._names import IMAGE_METHODS
-from ._results import Reconstruction, Solution, Status
+from ._results import Reconstruction, Status
 from ._sensor import Sensor
-from ._solvers.channel import Settings, solve_channel
-from ._solvers.components import channel_rotation, shared_noise
+from ._solvers.channel import Settings
 from ._solvers.problem import Denoiser, Problem
-from ._solvers.progress import progress_bar
 from ._solvers.realness import is_real
+from ._solvers.scenes import shared_noise, solve_scenes
 from ._threads import using_threads
-
-_LEARNING_METHODS = ("auto", "adaptive", "nonlocal")
 
 
 def reconstruct(
@@ -59,7 +54,7 @@ def reconstruct(
         A function of (image, sigma) that replaces the patch filter of `auto` and `nonlocal`. It
         gets one real channel at a time, in the image's own units.
     threads : int, optional
-        Threads for each channel; by default, one for each core. The result does not depend on it.
+        Threads for each solve; by default, one for each core. The result does not depend on it.
     joint : bool
         Whether the channels show one scene and are decoded together, or are slices of a volume.
     real : bool, optional
@@ -90,24 +85,8 @@ def reconstruct(
         known = None if noise is None else noise * per_output
         settings = Settings(sensor, method, known, planes, denoiser, bounds, threads)
 
-        # Channels of one scene are solved as their principal components.
         scenes = outputs.reshape(1 if joint else len(columns), -1, outputs.shape[1])
-        rotate = method in _LEARNING_METHODS and denoiser is None and scenes.shape[1] > 1
-        rotations = [channel_rotation(settings, scene) if rotate else None for scene in scenes]
-        jobs = [
-            component
-            for scene, rotation in zip(scenes, rotations, strict=True)
-            for component in (scene if rotation is None else rotation @ scene)
-        ]
-        solutions = list(_solve_all(settings, jobs, executor, progress))
-
-        images = (
-            np.stack([found.values for found in solutions]) if jobs[1:] else solutions[0].values
-        )
-        images = np.require(images, float, "CW").reshape(*scenes.shape[:2], -1)
-        for scene, rotation in zip(images, rotations, strict=True):
-            if rotation is not None:
-                scene[...] = rotation.T @ scene
+        images, solutions = solve_scenes(settings, scenes, executor, progress)
         images = images.reshape(len(columns), planes * parts, *sensor.shape)
         channels = images[:, 0] + 1j * images[:, 1] if planes * parts == 2 else images[:, 0]
         image = channels[0] if measured.ndim == 1 else np.moveaxis(channels, 0, -1).copy()
@@ -166,7 +145,7 @@ def _bounds(bounds: ArrayLike | None, method: str, sensor: Sensor) -> Array | No
 def _real_outputs(
     sensor: Sensor, columns: Array, real: bool | None, noise: float | None
 ) -> tuple[Array, int, int]:
-    """A row of real outputs for each job, the planes in a job, and the jobs in a channel."""
+    """A row of real outputs for each unknown, its planes, and the unknowns in a channel."""
     real = None if real is None else _checks.flag("real", real)
     if sensor.matrix == "chirp":
         problem = Problem(sensor, columns)
@@ -179,23 +158,3 @@ def _real_outputs(
             raise ValueError(f"y is complex, so the image under {sensor.matrix} cannot be real")
         return np.stack([columns.real, columns.imag], 1).reshape(-1, sensor.rows), 1, 2
     return np.ascontiguousarray(columns), 1, 1
-
-
-def _solve_all(
-    settings: Settings, jobs: Sequence[Array], executor: Executor | None, progress: bool
-) -> Iterator[Solution]:
-    if len(jobs) == 1 and executor is None:
-        with progress_bar(progress, settings.method, " rounds") as tick:
-            yield solve_channel(settings, jobs[0], tick)
-        return
-    solve = partial(solve_channel, settings)
-    futures = [] if executor is None else [executor.submit(solve, job) for job in jobs]
-    try:
-        with progress_bar(progress, settings.method, " channels", len(jobs)) as tick:
-            for found in (future.result() for future in futures) if futures else map(solve, jobs):
-                tick()
-                yield found
-    finally:
-        for future in futures:
-            if not future.done():
-                future.cancel()

@@ -25,6 +25,8 @@ class Band:
     shape: tuple[int, int]
     level: int = 0
     """0 for the coarse band, then from 1 up towards the finest."""
+    kind: int = 0
+    """0, 1 or 2 for horizontal, vertical or diagonal detail."""
     classed: bool = False
     siblings: tuple[int, ...] = ()
     parent: int | None = None
@@ -72,6 +74,7 @@ class WaveletBasis:
     def __init__(self, shape: tuple[int, int], wavelet: str, levels: int) -> None:
         self.shape, self.size = shape, shape[0] * shape[1]
         self._wavelet = orthogonal_wavelet(wavelet)
+        self.filters = np.array([self._wavelet.dec_lo, self._wavelet.dec_hi])
         shapes = [shape]
         for _ in range(usable_levels(shape, levels)):
             shapes.insert(0, (-(-shapes[0][0] // 2), -(-shapes[0][1] // 2)))
@@ -87,7 +90,9 @@ class WaveletBasis:
             self._details.append([])
             for kind, size in enumerate(sizes):
                 siblings = tuple(place for other, place in places.items() if other != kind)
-                band = Band(self.bands[-1].end, size, level, True, siblings, parents.get(kind))
+                band = Band(
+                    self.bands[-1].end, size, level, kind, True, siblings, parents.get(kind)
+                )
                 self._details[-1].append(band)
                 if band.size:
                     self.bands.append(band)

@@ -1,5 +1,7 @@
 """The matrix of a sensor, from pixels to measurements."""
 
+import numpy as np
+
 from .._checks import Array
 from .._core import Blocks
 from .._wavelets import WaveletBasis
@@ -23,6 +25,16 @@ class BasisBlocks:
     def adjoint(self, outputs: Array) -> Array:
         """The transpose of `forward`."""
         return self.basis.synthesise(block_product(self.blocks, True, outputs, self.basis.size))
+
+    def synthesise(self, state: Array) -> Array:
+        """The planes of coefficients shaped (planes, blocks, block_len)."""
+        return np.array([self.basis.synthesise(plane.ravel()) for plane in state])
+
+    def analyse(self, planes: Array, state: Array) -> None:
+        """The transpose of `synthesise`, written to `state`."""
+        for plane, out in zip(planes, state.reshape(len(state), -1), strict=True):
+            out[self.basis.size :] = 0
+            self.basis.analyse(plane, out)
 
 
 class ImagingOperator(SensingOperator):

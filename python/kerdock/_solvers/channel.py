@@ -1,4 +1,4 @@
-"""One channel's solve, in any units: the job that an executor runs."""
+"""The solve of a few channels, in any units: the job that an executor runs."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from .._results import Solution, Status
 from .._sensor import Sensor
 from .._threads import using_threads
 from .least_squares import energy
-from .methods import METHODS
+from .methods import JOINT_METHODS, METHODS
 from .problem import Denoiser, Problem
 from .progress import Tick, no_tick
 
@@ -34,57 +34,67 @@ class Settings:
     threads: int | None
 
 
-def solve_channel(settings: Settings, y: Array, tick: Tick = no_tick) -> Solution:
-    """Solve for real outputs `y`. The solver sees them without the mean, and of unit size."""
-    with using_threads(settings.threads):
-        unit = root_mean_square(y)
-        problem = Problem(settings.sensor, y / (unit or 1), planes=settings.planes, tick=tick)
-        means, rest = np.zeros(settings.planes), problem.y
-        if settings.bounds is None:
-            means, rest = _split_means(problem)
-        size, flat = math.sqrt(energy(rest) / len(y)), unit * means[:, None, None]
-        if size <= _ROUNDING:
-            shape = settings.planes, *settings.sensor.shape
-            return Solution(np.broadcast_to(flat, shape), Status.EXACT, 0, 0.0)
+def solve_channels(settings: Settings, outputs: Array, tick: Tick = no_tick) -> Solution:
+    """Solve for each row of real `outputs`; more than one needs a joint method.
 
+    The values are shaped (channels, planes, H, W). The solver sees the measurements without the
+    image's mean, and of unit size.
+    """
+    with using_threads(settings.threads):
+        unit = root_mean_square(outputs) or 1.0
+        template = Problem(settings.sensor, outputs[0], planes=settings.planes, tick=tick)
+        means, rests = np.zeros((len(outputs), settings.planes)), outputs / unit
+        if settings.bounds is None:
+            means = _take_out_means(template, rests)
+        sizes = np.sqrt([energy(rest) / len(rest) for rest in rests])
+        images = np.empty((*means.shape, *settings.sensor.shape))
+        flats, varied = unit * means[..., None, None], np.flatnonzero(sizes > _ROUNDING)
+        images[sizes <= _ROUNDING] = flats[sizes <= _ROUNDING]
+        if len(varied) == 0:
+            return Solution(images, Status.EXACT, 0, 0.0)
+
+        size = float(sizes.max())
         scale = unit * size
-        problem = replace(
-            problem,
-            y=rest / size,
+        template = replace(
+            template,
             noise=None if settings.noise is None else min(settings.noise / scale, 1e3),
             bounds=None if settings.bounds is None else settings.bounds / scale,
-            denoiser=settings.denoiser and _in_units(settings.denoiser, scale, flat.flat[0]),
-            brightness=math.hypot(*means) / size,
+            denoiser=settings.denoiser and _in_units(settings.denoiser, scale, flats[varied]),
+            brightness=math.hypot(*means.flat) / size,
         )
-        found = METHODS[settings.method](problem)
-        planes = np.multiply(found.values, scale, dtype=float)
-        planes += flat
-        return replace(found, values=planes, noise=found.noise and found.noise * scale)
+        scene = [replace(template, y=rests[channel] / size) for channel in varied]
+        joint = JOINT_METHODS.get(settings.method)
+        found = joint(scene) if joint else METHODS[settings.method](*scene)
+        for channel, planes in zip(varied, np.split(found.values, len(varied)), strict=True):
+            np.multiply(planes, scale, out=images[channel], dtype=float)
+            images[channel] += flats[channel]
+        return replace(found, values=images, noise=found.noise and found.noise * scale)
 
 
-def _split_means(problem: Problem) -> tuple[Array, Array]:
-    """The mean of each plane, and the measurements without them.
+def _take_out_means(problem: Problem, outputs: Array) -> Array:
+    """Subtract from each row of `outputs` what the means of its planes explain, and return them.
 
     A mean that does not dominate is left in: it does no harm, and taking it out would fill the
     coarse band of an image that is zero almost everywhere.
     """
-    ones = np.zeros((problem.planes, problem.sensor.pixels))
-    ones[0] = problem.wavelets.analyse_ones()
-    flats = [problem.on_coefficients.matvec(ones.ravel())]
+    ones = problem.wavelets.analyse_ones()
+    flats = [replace(problem, planes=1).on_coefficients.matvec(ones)]
     if problem.planes == 2:
         flats.append(real_view(1j * complex_view(flats[0])))
+    means = np.zeros((len(outputs), problem.planes))
     if (norm := energy(flats[0])) > 1e-9:
-        means = np.einsum("pm,m", flats, problem.y) / norm
-        rest = problem.y - np.einsum("p,pm", means, flats)
-        if energy(rest) < 0.5 * energy(problem.y):
-            return means, rest
-    return np.zeros(problem.planes), problem.y
+        for mean, y in zip(means, outputs, strict=True):
+            fit = np.array([np.einsum("m,m", flat, y) for flat in flats]) / norm
+            if norm * energy(fit) > 0.5 * energy(y):
+                mean[...] = fit
+                y -= sum(share * flat for share, flat in zip(fit, flats, strict=True))
+    return means
 
 
-def _in_units(denoiser: Denoiser, scale: float, mean: float) -> Denoiser:
-    """The user's denoiser, which sees the image in its own units, for the solver's."""
+def _in_units(denoiser: Denoiser, scale: float, means: Array) -> Denoiser:
+    """The user's denoiser of one plane in its own units, as one of all planes in the solver's."""
 
-    def denoise(noisy: Array, sigma: float) -> Array:
+    def denoise_plane(noisy: Array, sigma: float, mean: float) -> Array:
         image = np.multiply(noisy, scale, dtype=float) + mean
         clean = finite("the denoiser's result", denoiser(image, sigma * scale))
         if clean.shape != noisy.shape or np.iscomplexobj(clean):
@@ -92,6 +102,10 @@ def _in_units(denoiser: Denoiser, scale: float, mean: float) -> Denoiser:
                 f"the denoiser must return a real image of shape {noisy.shape}, "
                 f"not {clean.dtype} values of shape {clean.shape}"
             )
-        return np.asarray((clean - mean) / scale, noisy.dtype)
+        return ((clean - mean) / scale).clip(-1e9, 1e9)
+
+    def denoise(noisy: Array, sigma: float) -> Array:
+        planes = zip(noisy, means.flat, strict=True)
+        return np.array([denoise_plane(plane, sigma, mean) for plane, mean in planes], noisy.dtype)
 
     return denoise

@@ -112,6 +112,35 @@ class BinaryFrame(Frame):
         return inverse, inverse * scale
 
 
+class DenseFrame(Frame):
+    """Any small real matrix, as one block: its rows are made orthogonal by an SVD."""
+
+    def __init__(self, entries: Array) -> None:
+        left, values, right = np.linalg.svd(entries, full_matrices=False)
+        rank = max(1, int((values > 1e-9 * values[0]).sum()))
+        self.planes, self.outputs, self.shape = 1, rank, (1, entries.shape[1])
+        gain = (entries.shape[1] / rank) ** 0.5
+        self._rows = (gain * right[:rank]).astype(np.float32)
+        self._mixing = left[:, :rank] * gain / values[:rank].clip(1e-300)
+
+    def transform(self, outputs: Array) -> Array:
+        """Rows of the matrix's outputs, as outputs of this frame."""
+        return np.asarray(outputs @ self._mixing)
+
+    def forward(self, state: Array, out: Array) -> None:
+        np.matmul(self._rows, state[0], out=out)
+
+    def adjoint(self, outputs: Array, out: Array) -> None:
+        np.matmul(outputs, self._rows, out=out[0])
+
+
+def frame_for(matrix: str, core: Blocks, planes: int = 1) -> Frame:
+    """The frame of a sensor's matrix."""
+    if matrix == "binary":
+        return BinaryFrame(core)
+    return ChirpFrame(core, planes) if matrix == "chirp" else Frame(core)
+
+
 def _precision(characters: Array, variances: Array, noise: float) -> Array:
     covariance = (characters * variances) @ characters.T
     ridge = noise + 1e-7 * covariance[0, 0]

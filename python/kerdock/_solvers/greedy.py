@@ -145,3 +145,13 @@ def _threshold(correlations: Array, most: int) -> Array:
     """The entries that stand out from the rest, whose spread is read off their median."""
     deviation = np.median(abs(correlations)) / 0.6745
     return largest(correlations, most, _FIRST_THRESHOLD * float(deviation))
+
+
+def exact_fit(operator: Operator, y: Array, estimate: Array, variance: float) -> Solution:
+    """The exact sparse fit near `estimate`, whose error has this variance; else `estimate`."""
+    start = np.where(abs(estimate) > 5 * math.sqrt(variance), estimate, 0).astype(y.dtype)
+    if np.count_nonzero(start) < 0.95 * len(y):
+        found = greedy(operator, y, start=start)
+        if found.status is Status.EXACT:
+            return found
+    return Solution(estimate.astype(y.dtype), Status.CONVERGED, 0)

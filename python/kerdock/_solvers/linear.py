@@ -3,22 +3,14 @@
 import numpy as np
 
 from .._checks import Array
-from .._matrices.base import real_operator
+from .._matrices.base import Operator, real_operator
 from .._results import Solution, Status
-from .least_squares import correction, energy
+from .least_squares import correction
 from .problem import Problem
 
 _ITERATIONS = 400
-_TOLERANCE = 1e-6
 _LEVEL_RATIO = 2.5
 """How much the deviation of a photograph's wavelet coefficients grows with each coarser level."""
-
-
-def coefficient_scales(problem: Problem, ratio: float = _LEVEL_RATIO) -> Array:
-    """The deviation expected of each coefficient, relative to the finest."""
-    bands = problem.wavelets.bands
-    scales = [ratio ** min(bands[-1].level - band.level, 4) for band in bands]
-    return np.tile(np.repeat(scales, [band.size for band in bands]), problem.planes)
 
 
 def linear(problem: Problem) -> Solution:
@@ -26,21 +18,32 @@ def linear(problem: Problem) -> Solution:
 
     Walsh patterns pick the coarse part themselves, and there the missing rows count as zero.
     """
-    if problem.blocks is None or problem.is_complete:
-        values, used = correction(problem.on_pixels, problem.y, 10 * _ITERATIONS, 1e-13)
-        misfit = energy(problem.on_pixels @ values - problem.y)
-        status = Status.LIMIT if used == 10 * _ITERATIONS else Status.CONVERGED
-        if problem.is_complete and problem.is_tight and misfit < 1e-20 * energy(problem.y):
-            status = Status.EXACT
-        return Solution(values.reshape(problem.planes, *problem.sensor.shape), status, used)
+    if problem.blocks is None or (problem.is_complete and problem.is_tight):
+        operator = _scaled(problem, problem.on_pixels, 1.0)
+        values, used = correction(operator, problem.y, _ITERATIONS, 1e-13)
+        planes = values.reshape(problem.planes, *problem.sensor.shape)
+    else:
+        planes, used = smooth_correction(problem, problem.y, _ITERATIONS)
+    if problem.is_complete and problem.is_tight:
+        return Solution(planes, Status.EXACT, used)
+    return Solution(planes, Status.LIMIT if used == _ITERATIONS else Status.CONVERGED, used)
 
-    operator, scales = problem.on_coefficients, coefficient_scales(problem)
 
+def smooth_correction(
+    problem: Problem, residual: Array, iterations: int, damp: float = 0.0
+) -> tuple[Array, int]:
+    """The smoothest planes that explain `residual`, and the iterations that LSQR took."""
+    bands = problem.wavelets.bands
+    by_band = [_LEVEL_RATIO ** min(bands[-1].level - band.level, 4) for band in bands]
+    scales = np.tile(np.repeat(by_band, [band.size for band in bands]), problem.planes)
+    operator = _scaled(problem, problem.on_coefficients, scales)
+    values, used = correction(operator, residual, iterations, 1e-7, damp)
+    return problem.synthesise(scales * values), used
+
+
+def _scaled(problem: Problem, operator: Operator, scales: Array | float) -> Operator:
     def forward(values: Array) -> Array:
         problem.tick()
         return np.asarray(operator.matvec(scales * values))
 
-    weighted = real_operator(operator.shape, forward, lambda y: scales * operator.rmatvec(y))
-    values, used = correction(weighted, problem.y, _ITERATIONS, _TOLERANCE)
-    status = Status.LIMIT if used == _ITERATIONS else Status.CONVERGED
-    return Solution(problem.synthesise(scales * values), status, used)
+    return real_operator(operator.shape, forward, lambda y: scales * operator.rmatvec(y))

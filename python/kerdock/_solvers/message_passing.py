@@ -1,7 +1,9 @@
 """Message passing with one variance for each block."""
 
+import copy
 import math
-from typing import Protocol
+from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 
@@ -10,18 +12,16 @@ from .._core import blend
 from .frames import Frame
 from .least_squares import energy
 
-T = dict(mode=0, tail=1.0, maxslope=0.97)
+Prior = Callable[[Array, Array, Array], Array]
+"""A denoiser of (noisy, variances, clean). It writes its estimate to `clean`, and returns the mean
+slope of each block against `noisy`. States are shaped (planes, blocks, block_len), and variances
+and slopes (planes, blocks)."""
 
-
-class Prior(Protocol):
-    """A denoiser of states."""
-
-    def __call__(self, noisy: Array, variances: Array, clean: Array) -> Array:
-        """Write the estimate to `clean`, and return its mean slope against `noisy` by block."""
+_MAX_SLOPE = 0.97
 
 
 class MessagePassing:
-    """Alternates the exact linear step with a denoiser.
+    """Alternates the exact linear step, channel by channel, with a denoiser of all the channels.
 
     Attributes
     ----------
@@ -29,84 +29,107 @@ class MessagePassing:
         The signal plus Gaussian noise, and that noise's variance in each block.
     clean, doubt : ndarray
         The denoiser's estimate, and its error variance in each block.
-    power : float
-        The mean square of the residual of the message. While the theory holds it measures the
-        error, so it tells progress from divergence without the true signal.
-    noise : float
-        The variance of the noise on each output, given or estimated.
+    powers : ndarray
+        The mean square of each channel's residual. While the theory holds it measures the error,
+        so it tells progress from divergence without the true signal.
+    loads : ndarray
+        How much of that the denoiser expects from the error. Noise is what remains.
     """
 
     def __init__(self, frame: Frame, y: Array, noise: float | None) -> None:
-        self.frame, self._y, self._given = frame, y.astype(np.float32), noise is not None
-        self.noise, self.rounds = (noise or 0.0) ** 2, 0
-        self._message, self.noisy, self.clean = (
-            np.zeros(frame.shape, np.float32) for _ in range(3)
-        )
+        """Start from zero, for real outputs `y` shaped (channels, outputs)."""
+        self.frame, self._y, self.noise, self.rounds = frame, y.astype(np.float32), noise or 0.0, 0
+        shape = len(y), *frame.shape
+        self._message, self.noisy, self.clean = (np.zeros(shape, np.float32) for _ in range(3))
         self._residual = self._y.copy()
-        self.power = energy(y) / len(y)
-        self._variances = self._first_variances()
+        self.powers = self.loads = np.array([energy(row) / len(row) for row in y])
+        self._variances = np.array(list(map(self._first_variances, range(len(y)))))
         self.spread = self.doubt = self._variances
 
-    def _first_variances(self) -> Array:
+    @property
+    def power(self) -> float:
+        """The geometric mean of `powers`, in which a faint channel counts like a strong one."""
+        return math.prod(self.powers.tolist()) ** (1 / len(self.powers))
+
+    def _first_variances(self, channel: int) -> Array:
         """What the first block does not explain shows as noise on its many small entries."""
-        frame = self.frame
-        frame.adjoint(self._y, self.noisy)
-        sample = self.noisy[0, frame.shape[1] // 2 :: 1 + frame.shape[1] // 2**13]
+        frame, power = self.frame, self.powers[channel]
+        frame.adjoint(self._y[channel], self.noisy[channel])
+        sample = self.noisy[channel, 0, frame.shape[1] // 2 :: 1 + frame.shape[1] // 2**12]
         rest = (float(np.median(abs(sample))) / 0.6745) ** 2
         others = np.ones((frame.planes, frame.shape[0] // frame.planes))
         others[:, 0] = 0
-        variances = (1 - others) * self.power / frame.load(1 - others)
+        variances = (1 - others) * power / frame.load(1 - others)
         if others.any():
-            share = np.clip(rest / self.power, 1e-12, others.mean())
-            variances = (1 - share) * variances + share * others * self.power / frame.load(others)
-        return variances.ravel()
+            share = np.clip(rest / power, 1e-12, others.mean())
+            variances = (1 - share) * variances + share * others * power / frame.load(others)
+        return np.asarray(variances.ravel())
 
     def step(self, prior: Prior, damping: float) -> None:
         """Run one round. `damping` is the share of the new message that is taken."""
-        frame, variances = self.frame, self._variances
-        gains, totals = frame.weigh(self._residual, variances, self.noise)
-        frame.adjoint(self._residual, self.noisy)
+        variances = self._variances
+        gains, totals = self._project(self._residual, variances, self.noise, self.noisy)
         _blend(self.noisy, self._message, self._message, gains, 1, 0)
         self.spread = np.maximum(totals - variances, 1e-7 * totals).clip(1e-30)
 
-        slopes = np.clip(
-            prior(self.noisy, self.spread, self.clean),
-            1e-7,
-            T["maxslope"] if self.rounds else 0.999,
-        )
-        self.slopes = slopes
+        spread = self.spread.reshape(len(self._y) * self.frame.planes, -1)
+        slopes = prior(self.by_plane(self.noisy), spread, self.by_plane(self.clean))
+        slopes = slopes.reshape(variances.shape).clip(1e-7, _MAX_SLOPE if self.rounds else 0.999)
         self.doubt = self.spread * slopes
-        taken = np.full(len(slopes), damping)
+        taken = np.full(slopes.shape, damping)
         if self.rounds == 0:
             # A block that holds nearly everything drowns the others until it has been taken out.
-            taken = (variances >= 0.2 * variances.max()).astype(float)
+            taken = (variances >= 0.2 * variances.max(1, keepdims=True)).astype(float)
         step = taken / (1 - slopes)
         _blend(self._message, self.clean, self.noisy, 1 - taken, step, -step * slopes)
         fresh = self.doubt / (1 - slopes)
         variances = (taken * np.sqrt(fresh) + (1 - taken) * np.sqrt(variances)) ** 2
 
-        frame.forward(self._message, self._residual)
-        np.subtract(self._y, self._residual, out=self._residual)
-        self.power = energy(self._residual) / len(self._y)
+        self._misfit(self._message, self._residual)
+        self.powers = np.array([max(energy(row) / len(row), 1e-30) for row in self._residual])
+        self.loads = np.array(list(map(self.frame.load, variances)))
         self.rounds += 1
-        self.excess = self.power - frame.load(variances)
-        if not self._given and T["mode"] and self.rounds >= T["mode"]:
-            self.noise = max(0, self.excess)
-        if math.isfinite(self.power):
-            self._variances = frame.calibrate(self._residual, self.power, variances, self.noise)
+        if math.isfinite(self.powers.sum() + self.loads.sum()):
+            channels = zip(self._residual, self.powers, variances, strict=True)
+            self._variances = np.array([self.frame.calibrate(*c, self.noise**2) for c in channels])
+        else:
+            self.powers = np.full_like(self.powers, math.inf)
 
     def estimate(self, noise: float) -> Array:
-        """The denoiser's estimate, drawn towards measurements with noise of this variance."""
-        frame, residual, result = self.frame, np.empty_like(self._y), np.empty_like(self.clean)
-        frame.forward(self.clean, residual)
-        np.subtract(self._y, residual, out=residual)
-        gains, totals = frame.weigh(residual, self.doubt, noise)
-        frame.adjoint(residual, result)
+        """The denoiser's estimate, drawn towards measurements with noise of this deviation."""
+        residual, result = np.empty_like(self._y), np.empty_like(self.clean)
+        self._misfit(self.clean, residual)
+        gains, totals = self._project(residual, self.doubt, noise, result)
         _blend(result, self.clean, self.clean, gains * self.doubt / totals, 1, 0)
-        return result
+        return self.by_plane(result)
+
+    def by_plane(self, state: Array) -> Array:
+        """A state as the priors see it."""
+        return state.reshape(len(state) * self.frame.planes, -1, self.frame.shape[1])
+
+    def branch(self, spare: Self | None = None) -> Self:
+        """A copy that can go on from here, in the memory of `spare`. It shares `noisy` and `clean`,
+        which the next round of either overwrites."""
+        other = copy.copy(self)
+        other._message = np.empty_like(self._message) if spare is None else spare._message
+        other._message[...], other._residual = self._message, self._residual.copy()
+        return other
+
+    def _misfit(self, state: Array, out: Array) -> None:
+        for channel, outputs in zip(state, out, strict=True):
+            self.frame.forward(channel, outputs)
+        np.subtract(self._y, out, out=out)
+
+    def _project(self, residual: Array, variances: Array, noise: float, out: Array) -> Array:
+        """Weight each residual and write its adjoint; return what `Frame.weigh` does, stacked."""
+        factors = []
+        for outputs, doubt, target in zip(residual, variances, out, strict=True):
+            factors.append(self.frame.weigh(outputs, doubt, noise**2))
+            self.frame.adjoint(outputs, target)
+        return np.swapaxes(factors, 0, 1)
 
 
 def _blend(target: Array, first: Array, second: Array, *weights: Array | float) -> None:
-    table = np.empty((len(target), 3), np.float32)
-    table[:, 0], table[:, 1], table[:, 2] = weights
+    table = np.empty((*target.shape[:2], 3), np.float32)
+    table[..., 0], table[..., 1], table[..., 2] = weights
     blend(target, first, second, table)

@@ -1,13 +1,12 @@
 """The image methods by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from .._results import Solution
-from .adaptive import adaptive
 from .greedy import greedy
 from .l1 import l1
+from .learned import adaptive, non_local
 from .linear import linear
-from .non_local import non_local
 from .problem import Problem
 from .tv import tv
 
@@ -21,10 +20,14 @@ def _greedy(problem: Problem) -> Solution:
     return Solution(problem.synthesise(found.values), found.status, found.iterations)
 
 
-METHODS: dict[str, Callable[[Problem], Solution]] = {
+JOINT_METHODS: dict[str, Callable[[Sequence[Problem]], Solution]] = {
     "auto": non_local,
     "nonlocal": non_local,
     "adaptive": adaptive,
+}
+"""Methods that solve a few channels of one scene together."""
+
+METHODS: dict[str, Callable[[Problem], Solution]] = {
     "greedy": _greedy,
     "linear": linear,
     "l1": l1,

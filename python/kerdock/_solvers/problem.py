@@ -42,7 +42,7 @@ class Problem:
     bounds: Array | None = None
     """For `tv`, a bound on the l1 norm of each wavelet band."""
     denoiser: Denoiser | None = None
-    """For `nonlocal`, what stands in for the patch filter."""
+    """For `nonlocal`, what stands in for the patch filter. It takes all planes at once."""
     brightness: float = 0.0
     """The mean that was taken out of the image."""
 
@@ -68,6 +68,11 @@ class Problem:
         if self.blocks is None:
             return self.sensor.pixels.bit_count() == 1
         return self.blocks.blocks.blocks * self.blocks.blocks.block_len == self.sensor.pixels
+
+    @property
+    def reals_per_unknown(self) -> float:
+        """Real outputs for each real unknown."""
+        return len(self.y) / (self.planes * self.sensor.pixels)
 
     @cached_property
     def on_pixels(self) -> Operator:

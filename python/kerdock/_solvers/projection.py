@@ -1,0 +1,87 @@
+"""A denoiser alternated with projection onto the measurements, as its noise level is lowered.
+
+It asks nothing of the matrix, and cannot run away. It serves Walsh patterns, whose errors are far
+from white noise, and stands in wherever message passing fails.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import Array
+from .._results import Solution, Status
+from .least_squares import correction
+from .linear import linear, smooth_correction
+from .mixture import SHIFTS, ShiftedMixture
+from .noise_level import beyond_grain, noise_in_detail
+from .patch_filter import LEAST_SIDE, SMALL, PatchFilter
+from .problem import Problem
+
+T = dict(rounds=20, first=0.6, last=0.04, memory=1.0, trust=1.0, end=1.0, mfirst=0.3)
+
+
+class _Denoiser:
+    """The user's denoiser, the patch filter or the mixture, for planes with white noise."""
+
+    def __init__(self, problem: Problem, planes: int, patches: bool) -> None:
+        self._own, self._mixture = problem.denoiser, ShiftedMixture(problem.wavelets)
+        self._filter = PatchFilter(SMALL.for_planes(planes))
+        self._patches = patches and min(problem.sensor.shape) >= LEAST_SIDE
+        self._bands, self._calls = len(problem.wavelets.bands), 0
+
+    def __call__(self, noisy: Array, sigma: float, rough: bool) -> Array:
+        noisy, self._calls = noisy.astype(np.float32), self._calls + 1
+        if self._own:
+            return self._own(noisy, sigma)
+        if not self._patches:
+            shifts = [(self._calls % 16, 3 * self._calls % 16)] if rough else SHIFTS
+            return self._mixture(noisy, np.full((len(noisy), self._bands), sigma**2), shifts)[0]
+        if self._calls % 2:
+            self._filter.match(noisy)
+        return self._filter.rough(noisy, sigma) if rough else self._filter(noisy, sigma)
+
+
+def projection(scene: Sequence[Problem], patches: bool) -> Solution:
+    """Solve the channels of `scene` together, starting from the linear estimate."""
+    first, starts = scene[0], [linear(problem) for problem in scene]
+    image = np.concatenate([start.values for start in starts])
+    estimate = first.noise
+    if estimate is None:
+        measurable = (first.blocks is None or first.is_complete) and len(first.y) >= 256
+        estimate = min(map(noise_in_detail, scene)) if measurable else 0.0
+    noise, denoise = beyond_grain(first, estimate), _Denoiser(first, len(image), patches)
+    contrast, on_pixels = float(image.std((1, 2)).max()), noise * first.reals_per_unknown**0.5
+    if contrast < 1e-9 or first.is_complete:
+        # An image that is all noise by that estimate is more likely all detail.
+        if contrast < 1e-9 or noise == 0 or (first.noise is None and noise > 0.7 * contrast):
+            return Solution(image, starts[0].status, starts[0].iterations, estimate)
+        return Solution(denoise(image, noise, False), Status.CONVERGED, 1, estimate)
+
+    last = max(T["last"] * contrast, T["end"] * on_pixels)
+    sigmas = np.geomspace(
+        max(T["first" if patches else "mfirst"] * contrast, last), last, T["rounds"]
+    )
+    debt = np.zeros_like(image)
+    for index, sigma in enumerate(sigmas.tolist()):
+        first.tick()
+        clean = denoise(image + debt, sigma, rough=index < len(sigmas) // 2)
+        debt = T["memory"] * (debt + image - clean)
+        image = _project(scene, clean - debt, T["trust"] * noise / sigma)
+    if noise:
+        image = clean
+    else:
+        image = _project(scene, clean, 0)
+    return Solution(image, Status.CONVERGED, len(sigmas), estimate)
+
+
+def _project(scene: Sequence[Problem], planes: Array, damp: float) -> Array:
+    """The nearest planes that fit the measurements, as far as their noise calls for."""
+    result = np.array(planes, float)
+    for problem, image in zip(scene, np.split(result, len(scene)), strict=True):
+        residual = problem.y - problem.on_pixels.matvec(image.ravel())
+        if problem.blocks is None:
+            change = correction(problem.on_pixels, residual, 10, 1e-4, damp)[0]
+            image += change.reshape(image.shape)
+        else:
+            image += smooth_correction(problem, residual, 30, damp)[0]
+    return result

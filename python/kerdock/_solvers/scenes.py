@@ -1,0 +1,93 @@
+"""Spreads the channels of scenes over jobs, and puts their results together.
+
+A rotation across channels commutes with measuring them. The joint methods solve for the principal
+components, strongest first and a few at a time, with priors that see those few together.
+"""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .._checks import Array
+from .._results import Solution, Status
+from .channel import Settings, solve_channels
+from .least_squares import energy
+from .methods import JOINT_METHODS
+from .progress import progress_bar
+
+_JOINT_PLANES = 3
+_FAINT = 1e-5
+"""With `auto`, components that have less than this share of a scene's energy skip the patches."""
+
+Job = tuple[Settings, Array]
+
+
+def solve_scenes(
+    settings: Settings, scenes: Array, executor: Executor | None, progress: bool
+) -> tuple[Array, list[Solution]]:
+    """The planes for real outputs shaped (scenes, channels, outputs), and each job's solution."""
+    solve = partial(_solve_all, executor=executor, progress=progress)
+    channels = scenes.shape[1]
+    joint = channels > 1 and settings.method in JOINT_METHODS and settings.denoiser is None
+    if joint:
+        # Channels that are sparse one by one have an exact answer, which mixing them would spoil.
+        strongest = np.argsort(-np.abs(scenes[0]).max(1), kind="stable")[:_JOINT_PLANES]
+        trials = [(replace(settings, method="adaptive"), scenes[0, [k]]) for k in strongest]
+        joint = not all(found.status is Status.EXACT for found in list(solve(trials)))
+
+    rotations = [_principal_axes(scene) for scene in scenes] if joint else []
+    jobs = [(settings, y[None]) for scene in scenes for y in scene]
+    if joint:
+        components = (axes @ scene for axes, scene in zip(rotations, scenes, strict=True))
+        jobs = [job for scene in components for job in _joint_jobs(settings, scene)]
+    solutions = list(solve(jobs))
+    planes = [found.values for found in solutions]
+    images = np.require(np.concatenate(planes) if planes[1:] else planes[0], float, "CW")
+    for scene, axes in zip(images.reshape(len(scenes), channels, -1), rotations, strict=False):
+        scene[...] = axes.T @ scene
+    return images, solutions
+
+
+def shared_noise(solutions: Sequence[Solution]) -> float | None:
+    """The noise that all channels have; an image's own grain only adds to an estimate."""
+    estimates = [found.noise for found in solutions if found.noise is not None and found.iterations]
+    return float(np.quantile(estimates, 0.25)) if estimates else solutions[0].noise
+
+
+def _principal_axes(outputs: Array) -> Array:
+    scaled = outputs / (np.abs(outputs).max() or 1)
+    return np.linalg.eigh(scaled @ scaled.T).eigenvectors[:, ::-1].T
+
+
+def _joint_jobs(settings: Settings, components: Array) -> Iterator[Job]:
+    peak, size = np.abs(components).max() or 1, _JOINT_PLANES // settings.planes
+    total = energy(components / peak)
+    for first in range(0, len(components), size):
+        outputs = components[first : first + size]
+        faint = settings.method == "auto" and energy(outputs / peak) < _FAINT * total
+        # What the rotation's rounding leaves of a channel that repeats others is not signal.
+        outputs[np.abs(outputs).max(1) < 1e-13 * peak] = 0
+        yield replace(settings, method="adaptive") if faint else settings, outputs
+
+
+def _solve_all(
+    jobs: Sequence[Job], executor: Executor | None, progress: bool
+) -> Iterator[Solution]:
+    label = jobs[0][0].method
+    if len(jobs) == 1 and executor is None:
+        with progress_bar(progress, label, " rounds") as tick:
+            yield solve_channels(*jobs[0], tick)
+        return
+    futures = [] if executor is None else [executor.submit(solve_channels, *job) for job in jobs]
+    try:
+        with progress_bar(progress, label, " jobs", len(jobs)) as tick:
+            for index, job in enumerate(jobs):
+                yield futures[index].result() if futures else solve_channels(*job)
+                tick()
+    finally:
+        for future in futures:
+            if not future.done():
+                future.cancel()

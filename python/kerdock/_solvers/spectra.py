@@ -1,0 +1,72 @@
+"""Where in frequency the wavelet bands and the blocks of a matrix lie.
+
+Noise that is white inside each block, with a variance of its own, is coloured in the image.
+"""
+
+import numpy as np
+
+from .._checks import Array
+from .._hadamard import fwht
+from .._matrices.cells import SIDE, CellBasis
+from .._matrices.imaging import BasisBlocks
+from .._wavelets import WaveletBasis
+
+_GRID = 64
+"""Spectra are smooth, and are held on a grid with this many frequencies a side."""
+
+
+def _response(taps: Array, step: int = 1) -> Array:
+    """The share of each frequency that a unit-norm filter of a bank passes, times the bank's size."""
+    frequencies = np.pi * (np.arange(_GRID) + 0.5) / _GRID * step
+    return np.asarray(abs(np.exp(1j * np.outer(frequencies, np.arange(len(taps)))) @ taps) ** 2)
+
+
+def _band_spectra(wavelets: WaveletBasis) -> Array:
+    """The share of each frequency that falls in each band."""
+    low, high = wavelets.filters
+    finest, passed, spectra = wavelets.bands[-1].level, np.ones(_GRID), {}
+    for level in range(finest, 0, -1):
+        step = 2 ** (finest - level)
+        smooth, rough = passed * _response(low, step) / 2, passed * _response(high, step) / 2
+        sides = (rough, smooth), (smooth, rough), (rough, rough)
+        spectra |= {(level, kind): np.outer(*pair) for kind, pair in enumerate(sides)}
+        passed = smooth
+    spectra[0, 0] = np.outer(passed, passed)
+    shares = np.array([spectra[band.level, band.kind] for band in wavelets.bands]) + 1e-30
+    return np.asarray(shares / shares.sum(0))
+
+
+class Spectra:
+    """The spectra of one matrix's blocks.
+
+    Attributes
+    ----------
+    overlaps : ndarray
+        The share of each wavelet band that falls in each block.
+    """
+
+    def __init__(self, wavelets: WaveletBasis, blocks: BasisBlocks) -> None:
+        bands, self._shape = _band_spectra(wavelets), wavelets.shape
+        if isinstance(blocks.basis, CellBasis):
+            sides = np.array(list(map(_response, fwht(np.eye(SIDE))))) / SIDE
+            self._blocks = np.einsum("ay,bx->abyx", sides, sides).reshape(-1, _GRID, _GRID)
+            overlaps = np.einsum("ayx,byx->ab", bands, self._blocks)
+        else:
+            edges = blocks.blocks.block_len * np.arange(blocks.blocks.blocks + 1)
+            overlaps = np.array([np.diff(edges.clip(b.start, b.end)) for b in wavelets.bands])
+        self.overlaps = overlaps / overlaps.sum(1, keepdims=True)
+        if not isinstance(blocks.basis, CellBasis):
+            self._blocks = np.einsum("ab,ayx->byx", self.overlaps, bands)
+
+    def whitener(self, variances: Array, shape: tuple[int, int]) -> Array:
+        """Gains that turn noise of these block variances into white noise of unit variance, on the
+        lowest `shape` frequencies of the image's cosine transform."""
+        spectrum = np.einsum("b,byx->yx", variances, self._blocks)
+        # Steeper gains would bury the image's detail under its own blur.
+        gains = np.maximum(spectrum, spectrum.max() / 16) ** -0.5
+        rows, columns = (
+            np.arange(kept) * _GRID // side for kept, side in zip(shape, self._shape, strict=True)
+        )
+        seen = slice(rows[-1] + 1), slice(columns[-1] + 1)
+        gains /= np.sqrt(np.mean((spectrum * gains**2)[seen]))
+        return np.asarray(gains.astype(np.float32)[:, columns][rows])
