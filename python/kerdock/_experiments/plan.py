@@ -35,5 +35,5 @@ class Plan:
             phase_columns=256,
             phase_trials=2,
             phase_rates=(0.25, 0.5),
-            phase_loads=(0.05, 0.2, 0.4),
+            phase_loads=(0.05, 0.3),
         )

@@ -33,10 +33,10 @@ _CASES = (
 NOISE_TABLES = tuple(f"table-{case[0]}" for case in _CASES)
 
 _PHASE_METHODS = {
-    "rm": ("greedy", "l1", "mp", "auto", "quadratic"),
-    "chirp": ("greedy", "l1", "mp", "auto", "quadratic"),
-    "noiselet": ("greedy", "l1", "mp", "auto"),
-    "gaussian": ("greedy", "l1", "mp"),
+    "rm": ("greedy", "l1", "mp", "adaptive", "quadratic"),
+    "chirp": ("greedy", "l1", "mp", "adaptive", "quadratic"),
+    "noiselet": ("greedy", "l1", "mp", "adaptive"),
+    "gaussian": ("greedy", "l1", "mp", "adaptive"),
 }
 
 

@@ -22,6 +22,8 @@ and halves the iterations on a sparse one; 2 gains no more."""
 _NOISE_SHARE = 0.8
 """The residual aimed at, over the norm of the noise; the fit takes up the rest."""
 _WINDOW = 10
+_MANY_ROWS = 1024
+"""With fewer rows, iterations are cheap and spgl1 runs to its own tolerances."""
 
 
 class _Settled(Exception):
@@ -44,7 +46,7 @@ class _Watch:
         self._tick()
         self.iterations += 1
         sizes = np.abs(x)
-        if self.iterations % _WINDOW == 0:
+        if self.iterations % _WINDOW == 0 and len(self._y) >= _MANY_ROWS:
             change, self.x = energy(x - self.x), x.copy()
             small = sizes.copy()
             small[largest(sizes, len(self._y) // 2, 0.0)] = 0
@@ -76,7 +78,7 @@ def basis_pursuit(
             iter_lim=MAX_ITERATIONS,
             bp_tol=1e-5,
             opt_tol=1e-5,
-            dec_tol=1e-3,
+            dec_tol=1e-3 if len(y) >= _MANY_ROWS else 1e-4,
             iscomplex=np.iscomplexobj(y),
             weights=weights,
             project=project_on_l1_ball,
