@@ -39,7 +39,12 @@ class Frame:
     def calibrate(self, residual: Array, power: float, variances: Array, noise: float) -> Array:
         """The variances, corrected to explain a residual of mean square `power`."""
         load = self.load(variances)
-        return variances * max(power - noise, 0.01 * load) / load
+        wanted = max(power - noise, 0.01 * load)
+        if wanted < load:
+            # A prior overstates each block's error by about the same share of the noise that it sees.
+            bias = variances.mean() * (1 - wanted / load)
+            variances = np.maximum(variances - bias, 0.1 * variances)
+        return variances * wanted / self.load(variances)
 
     def weigh(self, residual: Array, variances: Array, noise: float) -> tuple[Array, Array]:
         """Weight `residual` in place. Return the gain that each block of its adjoint needs to be

@@ -23,6 +23,7 @@ _GROWTH = 0.04
 _LOOSE_ITERATIONS = 2
 _MAX_SUPPORT = 0.6
 _PATIENCE = 6
+_POLISHING_ITERATIONS = 100
 
 
 class SparseFit:
@@ -55,9 +56,20 @@ class SparseFit:
         self.residual = self._y - self._forward(self.values)
 
     def polish(self) -> None:
-        """Solve to full precision, and drop the entries that turn out to be zero."""
-        self.refit(300, 1e-5)
-        self.keep(abs(self.values) > 1e-9 * abs(self.values).max(initial=0))
+        """Refine an exact fit, and drop the entries that turn out to be zero.
+
+        Where the support has nearly dependent columns, LSQR shares the weight out among them. That
+        leaves small entries on no clear side of zero, and the sparser fit without them is tried.
+        """
+        self.refit(_POLISHING_ITERATIONS, 1e-3)
+        largest_value = abs(self.values).max(initial=0)
+        self.keep(abs(self.values) > 1e-7 * largest_value)
+        support, values = self.support, self.values
+        if (abs(values) < 1e-4 * largest_value).mean() > 0.1:
+            self.keep(abs(values) >= 1e-4 * largest_value)
+            self.refit(_POLISHING_ITERATIONS, 1e-7)
+            if energy(self.residual) > EXACT_RESIDUAL**2 * energy(self._y):
+                self.support, self.values = support, values
 
     def dense(self) -> Array:
         """The fit as a whole vector."""
@@ -135,7 +147,7 @@ def greedy(
         if len(found) == 0:
             found = largest(magnitudes, 1, 0)
         fit.add(found, correlations[found])
-        fit.refit(_LOOSE_ITERATIONS if rows > 2048 else 20, 1e-3)
+        fit.refit(_LOOSE_ITERATIONS if rows > 2048 else 6, 1e-3)
         spare = max(1, rows - len(fit.support))
         fit.keep(abs(fit.values) >= _PRUNING * math.sqrt(energy(fit.residual) * rows) / spare)
     return Solution(best, status, rounds)

@@ -12,7 +12,7 @@ _MAX_ROUNDS = 300
 _RUNAWAY = 3.0
 """A residual this many times the least so far has run away."""
 _RETREATS = 2
-_SETTLED = 0.015
+_SETTLED = 0.01
 """A run has settled when its power falls by less than this share in `_WINDOW` rounds."""
 _WINDOW = 3
 _VANISHED = 1e-9
