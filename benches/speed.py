@@ -1,0 +1,180 @@
+"""Checks each result, then times kerdock beside its peers in the same run."""
+
+import argparse
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import kerdock as kd
+import numpy as np
+import pywt.data
+from kerdock._core import simd
+from kerdock._wavelets import sparsify
+from matplotlib.figure import Figure
+from peers import Array, RandomHadamard
+from timing import best_seconds, require
+from transform import compare_transforms
+
+RATE = 0.25
+
+
+def photograph(side: int = 512) -> Array:
+    """The camera photograph: its 2 x 2 means at 256, and mirrored copies of it above 512."""
+    image = np.asarray(pywt.data.camera(), float)
+    if side == 256:
+        return np.asarray(image.reshape(256, 2, 256, 2).mean((1, 3)))
+    return np.pad(image, (0, side - 512), "symmetric")
+
+
+def solver(image: Array, method: str, threads: int | None = None) -> Callable[[], Array]:
+    """A call that reconstructs the image from its measurements."""
+    sensor = kd.Sensor(image.shape, rate=RATE)
+    y = sensor.measure(image)
+    return lambda: kd.reconstruct(sensor, y, method, threads=threads).image
+
+
+def against_spgl1(_: argparse.Namespace) -> None:
+    """spgl1 gets the fewest iterations, at the best of three tolerances, that pass 100 dB."""
+    image = sparsify(photograph(), 0.05)
+    peer, ours, fewest, best = RandomHadamard(image, RATE), solver(image, "greedy"), 640, 0.0
+    for tolerance in (1e-6, 1e-7, 1e-8):
+        if kd.snr(image, peer.basis_pursuit(fewest, tolerance)) > 100:
+            too_few, best = 0, tolerance
+            while fewest - too_few > 0.04 * fewest:
+                middle = (too_few + fewest) // 2
+                passes = kd.snr(image, peer.basis_pursuit(middle, tolerance)) > 100
+                too_few, fewest = (too_few, middle) if passes else (middle, fewest)
+    require(best, "spgl1 passes 100 dB")
+    require(kd.snr(image, ours()) > 100, "greedy passes 100 dB")
+    theirs = best_seconds(partial(peer.basis_pursuit, fewest, best), repeats=2)[0]
+    both, one = best_seconds(ours, solver(image, "greedy", 1))
+    print(f"\nspgl1 {theirs:.2f} s ({fewest} iterations at tolerance {best})")
+    print(f"greedy {both:.3f} s, {theirs / both:.1f} times faster; one thread {theirs / one:.1f}")
+
+
+def against_fista(options: argparse.Namespace) -> None:
+    """FISTA gets its best weight, found with the true image, and single precision."""
+    image = photograph()
+    peer = RandomHadamard(image, RATE, np.float32)
+    scores = {weight: kd.psnr(image, peer.fista(weight)) for weight in (0.5, 1, 2, 3, 5, 8, 16)}
+    weight = max(scores, key=scores.__getitem__)
+    double = RandomHadamard(image, RATE)
+    times = best_seconds(partial(peer.fista, weight), partial(double.fista, weight), repeats=3)
+    theirs = min(times)
+    print(f"\nFISTA {theirs:.2f} s ({times[1]:.2f} in double), {scores[weight]:.2f} dB at {weight}")
+    points = {}
+    for method in ("linear", "greedy", "adaptive", "nonlocal"):
+        calls = solver(image, method, 2), solver(image, method, 1)
+        result = calls[0]()
+        require((result == calls[1]()).all(), f"{method} is the same on one thread and two")
+        two, one = best_seconds(*calls, repeats=3 if method == "nonlocal" else 9)
+        points[method] = two, kd.psnr(image, result)
+        print(
+            f"{method} {two:.3f} s, {two / theirs:.3f} of FISTA's time, {points[method][1]:.2f} dB;"
+            f" one thread {one:.3f} s, {one / two:.2f} times as long"
+        )
+    if options.plot:
+        counts = (25, 50, 100, 200, 400)
+        seconds = best_seconds(*(partial(peer.fista, weight, n) for n in counts), repeats=1)
+        plot(options.plot, points, seconds, [kd.psnr(image, peer.fista(weight, n)) for n in counts])
+
+
+def plot(
+    path: Path, ours: dict[str, tuple[float, float]], seconds: list[float], scores: list[float]
+) -> None:
+    """Quality against time."""
+    figure = Figure((6.4, 3.8), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(seconds, scores, "s-", color="0.45", label="PyLops FISTA, 25 to 400 iterations")
+    axes.plot(*zip(*ours.values(), strict=True), "o", label="kerdock")
+    for method, point in ours.items():
+        axes.annotate(method, point, xytext=(6, -3), textcoords="offset points")
+    axes.set(xscale="log", xlabel="seconds", ylabel="PSNR (dB)", title="512 x 512 at rate 0.25")
+    axes.margins(x=0.15)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left")
+    figure.savefig(path, dpi=110)
+
+
+def against_sketch(options: argparse.Namespace) -> None:
+    """The NumPy prototype of the same method, if its path is given."""
+    if options.sketch is None:
+        return
+    image = photograph(256).round()
+    with tempfile.TemporaryDirectory() as folder:
+        kd.write_image(path := Path(folder, "image.png"), image.astype(np.uint8))
+        start = time.perf_counter()
+        report = subprocess.check_output([sys.executable, options.sketch, path, "--patches"])
+        theirs = time.perf_counter() - start
+    ours = solver(image, "nonlocal")
+    both, one = best_seconds(ours, solver(image, "nonlocal", 1), repeats=3)
+    print(f"\nprototype {theirs:.1f} s, {report.decode().splitlines()[-1]}")
+    print(
+        f"nonlocal {both:.2f} s, {kd.psnr(image, ours()):.2f} dB, {theirs / both:.1f} times faster;"
+        f" one thread {theirs / one:.1f}"
+    )
+
+
+def scaling(_: argparse.Namespace) -> None:
+    """Each size runs in a process of its own, whose whole peak memory is counted."""
+    for method, sides in (("adaptive", (1024, 4096)), ("nonlocal", (512, 2048))):
+        costs = []
+        for side in sides:
+            command = [sys.executable, __file__, "--alone", method, str(side)]
+            seconds, score, peak = map(float, subprocess.check_output(command).split())
+            require(score > 30, f"{method} recovers the image at {side}")
+            costs.append(seconds / side**2)
+            print(f"\n{method} {side}: {seconds:.2f} s, {score:.2f} dB", end="")
+        print(f", {costs[1] / costs[0]:.2f} times the time a pixel, {peak / side**2:.0f} B a pixel")
+
+
+def alone(method: str, side: int) -> None:
+    """Print the seconds, the PSNR and the peak resident bytes (Linux) of one reconstruction."""
+    image = photograph(side)
+    call = solver(image, method)
+    seconds = best_seconds(call, repeats=3 if side <= 1024 else 0)[0]
+    start = time.perf_counter()
+    result = call()
+    seconds = min(seconds, time.perf_counter() - start)
+    kilobytes = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    print(seconds, kd.psnr(image, result), 1024 * int(kilobytes))
+
+
+def start_up(_: argparse.Namespace) -> None:
+    """The command line's help."""
+    command = [sys.executable, "-m", "kerdock", "--help"]
+    print(f"\nkerdock --help {best_seconds(partial(subprocess.check_output, command))[0]:.3f} s")
+
+
+def main() -> None:
+    """Run the parts that the command line names, or all."""
+    parts: dict[str, Callable[[argparse.Namespace], None]] = {
+        "fwht": lambda _: compare_transforms(),
+        "spgl1": against_spgl1,
+        "fista": against_fista,
+        "sketch": against_sketch,
+        "scaling": scaling,
+        "help": start_up,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--sketch", type=Path, help="the NumPy prototype's script")
+    parser.add_argument("--plot", type=Path, help="where to draw quality against time")
+    parser.add_argument("--alone", nargs=2, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.alone:
+        return alone(options.alone[0], int(options.alone[1]))
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {simd()[0]}")
+    for name in options.only:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
