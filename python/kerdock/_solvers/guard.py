@@ -3,7 +3,6 @@
 The power of the residual measures the error, so no true signal is needed to see that happen.
 """
 
-from .._checks import Array
 from .._results import Status
 from .message_passing import MessagePassing, Prior
 from .progress import Tick
@@ -64,8 +63,3 @@ def settle(state: MessagePassing, prior: Prior, tick: Tick) -> tuple[MessagePass
             drifted = guard.state.power > 1.5 * guard.least
             return guard.state, Status.DIVERGED if drifted else Status.CONVERGED
     return guard.state, Status.LIMIT
-
-
-def unexplained(state: MessagePassing, calibration: float = 1.0) -> Array:
-    """The variance in each channel's residual that the denoiser does not put down to its error."""
-    return (state.powers - state.loads / calibration).clip(0)

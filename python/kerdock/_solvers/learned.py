@@ -1,6 +1,5 @@
 """`adaptive` and `nonlocal`: message passing with priors that are learned from the measurements."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,23 +11,23 @@ from .._matrices.imaging import BasisBlocks
 from .._results import Solution, Status
 from .frames import frame_for
 from .greedy import exact_fit
-from .guard import Guard, settle, unexplained
+from .guard import Guard, settle
 from .message_passing import MessagePassing, Prior
 from .mixture import SHIFTS, ImageMixturePrior, MixturePrior
 from .noise_level import beyond_grain
 from .patch_filter import LEAST_SIDE
-from .pixel_prior import PixelPrior, T
+from .pixel_prior import PixelPrior
 from .problem import Problem
-from .projection import projection
+from .projection import project, projection
 from .spectra import Spectra
 
 _LEAST_OUTPUTS = 64
 """With fewer measurements, the errors that message passing counts on are not Gaussian."""
+_COMPLETE_ITERATIONS = 500
+_DAMPING = 0.93
 _AVERAGED_ROUNDS = 3
 _UNSUITED = 1.3
 """A prior whose first round multiplies the residual's power by this does not suit the image."""
-_PATCH_CALIBRATION = 1.3
-"""By how much the patch filter's slope overstates its error, as measured on photographs."""
 
 
 def adaptive(scene: Sequence[Problem]) -> Solution:
@@ -52,7 +51,7 @@ def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
         Spectra(wavelets, blocks),
     )
     prior: Prior = MixturePrior(wavelets.bands)
-    if blocks.basis is not wavelets:
+    if not first.measures_wavelets:
         prior = ImageMixturePrior(wavelets, blocks, spectra.overlaps, SHIFTS[:1])
     outputs = np.array([problem.y for problem in scene])
     state, status = settle(MessagePassing(frame, outputs, first.noise), prior, first.tick)
@@ -61,7 +60,7 @@ def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
     if status is Status.EXACT:
         return _finish_sparse(scene, blocks, state)
 
-    noise = math.sqrt(unexplained(state).min())
+    noise = state.noise
     found = Solution(state.estimate(beyond_grain(first, noise)), status, state.rounds, noise)
     if patches and (first.denoiser or min(first.sensor.shape) >= LEAST_SIDE):
         pixels = PixelPrior(first, blocks, spectra, len(scene) * first.planes)
@@ -74,16 +73,22 @@ def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
             found = Solution(
                 state.estimate(beyond_grain(first, noise)), status, state.rounds, noise
             )
-    return replace(found, values=blocks.synthesise(found.values))
+    planes = blocks.synthesise(found.values)
+    if not first.is_tight and first.reals_per_unknown > 0.5:
+        # With so many measurements, the zeros that pad the blocks are worth enforcing exactly.
+        iterations = _COMPLETE_ITERATIONS if first.reals_per_unknown >= 1 else 10
+        if not beyond_grain(first, found.noise or 0.0):
+            planes = project(scene, planes, iterations)
+    return replace(found, values=planes)
 
 
 def _refine(
     problem: Problem, state: MessagePassing, prior: PixelPrior, found: Solution
 ) -> Solution:
     """Follow the prior's plan. `found` stands unless the residual falls below where it was."""
-    guard, start, rounds = Guard(state, T["damp"]), state.power, state.rounds
+    state.calibration = prior.calibration
+    guard, start, rounds = Guard(state, _DAMPING), state.power, state.rounds
     estimates: deque[Array] = deque(maxlen=_AVERAGED_ROUNDS)
-    noises: deque[float] = deque([found.noise or 0.0], maxlen=_AVERAGED_ROUNDS)
     for index, planned in enumerate(prior.plan):
         problem.tick()
         rounds += 1
@@ -93,16 +98,12 @@ def _refine(
             return replace(found, status=Status.STALLED) if problem.denoiser else found
         if guard.given_up:
             break
-        if T.get("v"):
-            print(state.powers, state.loads, prior._slopes.sum() / prior._share)
         if taken and state.power < min(start, 2 * guard.least):
-            if prior.round.probe and not planned.rough:
-                noises.append(math.sqrt(unexplained(state, _PATCH_CALIBRATION).min()))
-            estimates.append(state.estimate(beyond_grain(problem, noises[-1])))
+            estimates.append(state.estimate(beyond_grain(problem, state.noise)))
     status = Status.DIVERGED if guard.given_up else Status.CONVERGED
     if not estimates:
         return replace(found, status=status if guard.given_up else found.status, iterations=rounds)
-    return Solution(np.mean(estimates, 0), status, rounds, float(np.mean(noises)))
+    return Solution(np.mean(estimates, 0), status, rounds, state.noise)
 
 
 def _finish_sparse(
@@ -111,7 +112,7 @@ def _finish_sparse(
     """Refit in double precision, on the coefficients that stand out of the remaining noise."""
     estimates, planes, status = np.split(state.estimate(0), len(scene)), [], Status.EXACT
     for problem, estimate, spread in zip(scene, estimates, state.spread, strict=True):
-        if blocks.basis is problem.wavelets:
+        if problem.measures_wavelets:
             coefficients = estimate.reshape(problem.planes, -1)[:, : problem.sensor.pixels].ravel()
         else:
             coefficients = problem.analyse(blocks.synthesise(estimate))

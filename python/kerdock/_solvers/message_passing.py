@@ -18,6 +18,8 @@ slope of each block against `noisy`. States are shaped (planes, blocks, block_le
 and slopes (planes, blocks)."""
 
 _MAX_SLOPE = 0.97
+_FIRST_NOISE_ROUND = 3
+_NOISE_STEP = 0.6
 
 
 class MessagePassing:
@@ -32,8 +34,12 @@ class MessagePassing:
     powers : ndarray
         The mean square of each channel's residual. While the theory holds it measures the error,
         so it tells progress from divergence without the true signal.
-    loads : ndarray
-        How much of that the denoiser expects from the error. Noise is what remains.
+    noise : float
+        The deviation of the noise on each output. Unless it was given, it is what remains of the
+        residual after the error that the denoiser expects.
+    calibration : (float, float)
+        The factor by which the denoiser in use overstates that error, and the factor that makes up
+        for the noise which it mistakes for error.
     """
 
     def __init__(self, frame: Frame, y: Array, noise: float | None) -> None:
@@ -42,7 +48,8 @@ class MessagePassing:
         shape = len(y), *frame.shape
         self._message, self.noisy, self.clean = (np.zeros(shape, np.float32) for _ in range(3))
         self._residual = self._y.copy()
-        self.powers = self.loads = np.array([energy(row) / len(row) for row in y])
+        self._noise_known, self.calibration = noise is not None, (1.0, 1.0)
+        self.powers = np.array([energy(row) / len(row) for row in y])
         self._variances = np.array(list(map(self._first_variances, range(len(y)))))
         self.spread = self.doubt = self._variances
 
@@ -87,13 +94,21 @@ class MessagePassing:
 
         self._misfit(self._message, self._residual)
         self.powers = np.array([max(energy(row) / len(row), 1e-30) for row in self._residual])
-        self.loads = np.array(list(map(self.frame.load, variances)))
+        loads = np.array(list(map(self.frame.load, variances)))
         self.rounds += 1
-        if math.isfinite(self.powers.sum() + self.loads.sum()):
+        if math.isfinite(self.powers.sum() + loads.sum()):
+            if not self._noise_known and self.rounds >= _FIRST_NOISE_ROUND:
+                self._update_noise(loads)
             channels = zip(self._residual, self.powers, variances, strict=True)
             self._variances = np.array([self.frame.calibrate(*c, self.noise**2) for c in channels])
         else:
             self.powers = np.full_like(self.powers, math.inf)
+
+    def _update_noise(self, loads: Array) -> None:
+        overstatement, leak = self.calibration
+        seen = leak * (self.powers - loads / overstatement).min()
+        variance = self.noise**2 + _NOISE_STEP * (max(0, seen) - self.noise**2)
+        self.noise = math.sqrt(min(variance, 0.8 * self.powers.min()))
 
     def estimate(self, noise: float) -> Array:
         """The denoiser's estimate, drawn towards measurements with noise of this deviation."""

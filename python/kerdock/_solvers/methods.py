@@ -13,7 +13,7 @@ from .tv import tv
 
 def _greedy(problem: Problem) -> Solution:
     blocks = problem.blocks
-    first_block = blocks.blocks.block_len if blocks and blocks.basis is problem.wavelets else 0
+    first_block = blocks.blocks.block_len if blocks and problem.measures_wavelets else 0
     found = greedy(
         problem.on_coefficients, problem.y, problem.noise, first_block, tick=problem.tick
     )

@@ -35,7 +35,7 @@ class PatchSizes:
 
 
 SMALL = PatchSizes(side=6, stride=4, rough=24, threshold=40, wiener=28)
-LARGE = PatchSizes(side=7, stride=5, rough=36, threshold=49, wiener=32)
+LARGE = PatchSizes(side=7, stride=4, rough=49, threshold=49, wiener=40)
 
 
 class PatchFilter:

@@ -13,10 +13,18 @@ from .problem import Denoiser, Problem
 from .spectra import Spectra
 
 _PROBE_SIZE = 0.1
-T = dict(kappa=1.3, dense=0.09, sig=1.1, damp=0.95, large=0.17)
-_LEAST_DENSITY = 0.09
-"""A patch filter lets through too much noise for fewer measurements a pixel than this. Below it,
-only the lower frequencies are filtered, as a smaller image, and the rest are taken to be zero."""
+_NOISE_IN_GUIDE = np.float32(0.55)
+"""Patches are matched on an image this far from the last estimate towards the noisy one."""
+_MAX_TOTAL_SLOPE = 1.5
+"""Slopes that add up to much more than the measurements can bear would feed on themselves."""
+_SCARCE = 0.17
+"""Below this many measurements a pixel, patches are larger and rounds more."""
+
+# A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. Two
+# rounds in a row on old slopes were seen to drift.
+_PLAN = "mpr pr pr mp p mp - mp - mp -"
+_SCARCE_PLAN = "mpr pr pr mp p p mp p p mp p mp -"
+_OWN_PLAN = "p " * 16
 
 
 @dataclass(frozen=True)
@@ -28,8 +36,13 @@ class Round:
     rough: bool = False
 
 
-def _rounds(plan: str) -> list[Round]:
-    return [Round("m" in word, "p" in word, "r" in word) for word in plan.split()]
+def _filtered_shape(shape: tuple[int, int], density: float) -> tuple[int, int]:
+    """The lower frequencies that are filtered, as a smaller image; the rest are taken to be zero.
+
+    The patch filter lets through too much noise for under about 0.1 measurements a pixel.
+    """
+    zoom = min(1, density / (0.14 - 0.4 * min(density, 0.1))) ** 0.5
+    return max(LEAST_SIDE, round(shape[0] * zoom)), max(LEAST_SIDE, round(shape[1] * zoom))
 
 
 class PixelPrior:
@@ -45,29 +58,26 @@ class PixelPrior:
         self._random, self._slopes = np.random.default_rng(0), np.zeros(())
         density = problem.reals_per_unknown
         self._share = len(problem.y) / (problem.planes * blocks.blocks.block_len)
-        zoom = min(1, density / T["dense"]) ** 0.5
-        height, width = (max(LEAST_SIDE, round(side * zoom)) for side in problem.sensor.shape)
-        self._shape, scarce = (height, width), density < T["large"]
+        self._shape, scarce = _filtered_shape(problem.sensor.shape, density), density < _SCARCE
         self._filter = PatchFilter((LARGE if scarce else SMALL).for_planes(planes))
-        self._sigma = T["sig"] if scarce else 1.0
-        if self._own:
-            self.plan = _rounds("p " * 16)
-        elif scarce:
-            self.plan = _rounds(T.get("lo", "mpr pr pr mpr pr mp p mp p mp - mp -"))
-        else:
-            self.plan = _rounds(T.get("hi", "mpr pr pr mp p mp - mp - m -"))
+        # Fitted on photographs: the patch filter is well calibrated only where measurements abound.
+        bias = 0 if self._own else float(np.clip(2 - 4 * density, 0, 1))
+        self.calibration = 1 + 0.3 * bias, 1 + 0.5 * bias
+        words = (_OWN_PLAN if self._own else _SCARCE_PLAN if scarce else _PLAN).split()
+        self.plan = [Round("m" in word, "p" in word, "r" in word) for word in words]
         self.round = self.plan[0]
 
     def __call__(self, noisy: Array, variances: Array, clean: Array) -> Array:
         denoise: Denoiser = self._filter.rough if self.round.rough else self._filter
-        gains, sigma = None, self._sigma
+        gains, sigma = None, 1.0
         if self._own:
             denoise, sigma = self._own, float(np.sqrt(variances.mean()))
         else:
             gains = np.array([self._spectra.whitener(row, self._shape) for row in variances])
         image = self._to_image(noisy, gains)
         if self.round.match:
-            self._filter.match(image)
+            last = self._to_image(clean, gains)
+            self._filter.match(last + _NOISE_IN_GUIDE * (image - last))
         estimate = denoise(image, sigma)
         self._from_image(estimate, gains, clean)
         if self.round.probe:
@@ -78,9 +88,8 @@ class PixelPrior:
             response = np.empty_like(noisy)
             self._from_image(denoise(image, sigma) - estimate, gains, response)
             self._slopes = 4 * np.einsum("pbn,pbn->pb", response, signs) / (sizes * noisy.shape[2])
-        # Slopes that add up to much more than the measurements can bear would feed on themselves.
         total = self._slopes.sum(1, keepdims=True) / self._share
-        return np.asarray(self._slopes / np.maximum(1, total / T["kappa"]))
+        return np.asarray(self._slopes / np.maximum(1, total / _MAX_TOTAL_SLOPE))
 
     def _to_image(self, state: Array, gains: Array | None) -> Array:
         planes = self._blocks.synthesise(state)

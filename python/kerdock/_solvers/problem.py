@@ -58,6 +58,11 @@ class Problem:
         return parts if isinstance(parts, BasisBlocks) else None
 
     @property
+    def measures_wavelets(self) -> bool:
+        """Whether the blocks act on the wavelet coefficients themselves."""
+        return self.blocks is not None and self.blocks.basis is self.wavelets
+
+    @property
     def is_complete(self) -> bool:
         """Whether there is a row for every pixel."""
         return self.sensor.rows == self.sensor.pixels
@@ -84,7 +89,7 @@ class Problem:
     def on_coefficients(self) -> Operator:
         """The real matrix on the wavelet coefficients of each plane in turn."""
         parts, wavelets = self.sensor.operator._parts, self.wavelets
-        if self.blocks and self.blocks.basis is wavelets:
+        if self.blocks and self.measures_wavelets:
             core, scratch = self.blocks.blocks, Scratch()
             return self._on_planes(
                 lambda x: block_product(core, False, x, core.outputs, scratch),

@@ -17,7 +17,9 @@ from .noise_level import beyond_grain, noise_in_detail
 from .patch_filter import LEAST_SIDE, SMALL, PatchFilter
 from .problem import Problem
 
-T = dict(rounds=20, first=0.6, last=0.04, memory=1.0, trust=1.0, end=1.0, mfirst=0.3)
+_ROUNDS = 18
+_LAST_SIGMA = 0.1
+"""The noise level falls to this share of the image's deviation, or to the true noise."""
 
 
 class _Denoiser:
@@ -57,31 +59,36 @@ def projection(scene: Sequence[Problem], patches: bool) -> Solution:
             return Solution(image, starts[0].status, starts[0].iterations, estimate)
         return Solution(denoise(image, noise, False), Status.CONVERGED, 1, estimate)
 
-    last = max(T["last"] * contrast, T["end"] * on_pixels)
-    sigmas = np.geomspace(
-        max(T["first" if patches else "mfirst"] * contrast, last), last, T["rounds"]
-    )
-    debt = np.zeros_like(image)
-    for index, sigma in enumerate(sigmas.tolist()):
+    last = max((_LAST_SIGMA if patches else 0.04) * contrast, on_pixels)
+    sigmas = np.geomspace(max((0.8 if patches else 0.3) * contrast, last), last, _ROUNDS).tolist()
+    smooth = first.blocks is not None
+    iterations, debt, clean = 30 if smooth else 10, np.zeros_like(image), image
+    for index, sigma in enumerate(sigmas):
         first.tick()
-        clean = denoise(image + debt, sigma, rough=index < len(sigmas) // 2)
-        debt = T["memory"] * (debt + image - clean)
-        image = _project(scene, clean - debt, T["trust"] * noise / sigma)
-    if noise:
-        image = clean
-    else:
-        image = _project(scene, clean, 0)
+        clean = denoise(image + debt, sigma, rough=index < _ROUNDS // 2)
+        # What the denoiser keeps taking out is handed back to it, as in ADMM: worth 0.5 dB.
+        debt += image - clean
+        image = project(scene, clean - debt, iterations, noise / sigma, smooth)
+    image = clean if noise else project(scene, clean, iterations, 0, smooth)
     return Solution(image, Status.CONVERGED, len(sigmas), estimate)
 
 
-def _project(scene: Sequence[Problem], planes: Array, damp: float) -> Array:
-    """The nearest planes that fit the measurements, as far as their noise calls for."""
+def project(
+    scene: Sequence[Problem], planes: Array, iterations: int, damp: float = 0, smooth: bool = False
+) -> Array:
+    """The planes, changed as little or as smoothly as will fit the measurements.
+
+    `damp` is the ratio of their noise to the planes' error, and loosens the fit.
+    """
     result = np.array(planes, float)
     for problem, image in zip(scene, np.split(result, len(scene)), strict=True):
         residual = problem.y - problem.on_pixels.matvec(image.ravel())
-        if problem.blocks is None:
-            change = correction(problem.on_pixels, residual, 10, 1e-4, damp)[0]
-            image += change.reshape(image.shape)
+        if smooth:
+            image += smooth_correction(problem, residual, iterations, damp)[0]
+        elif problem.measures_wavelets:
+            change = correction(problem.on_coefficients, residual, iterations, 1e-9, damp)[0]
+            image += problem.synthesise(change)
         else:
-            image += smooth_correction(problem, residual, 30, damp)[0]
+            change = correction(problem.on_pixels, residual, iterations, 1e-9, damp)[0]
+            image += change.reshape(image.shape)
     return result

@@ -1,6 +1,5 @@
 """`adaptive` on plain vectors."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from .._results import Solution, Status
 from .._wavelets import Band
 from .frames import ChirpFrame, DenseFrame, Frame
 from .greedy import exact_fit, greedy
-from .guard import settle, unexplained
+from .guard import settle
 from .message_passing import MessagePassing
 from .mixture import MixturePrior
 from .progress import no_tick
@@ -53,12 +52,11 @@ def adaptive_vector(operator: Operator, y: Array, noise: float | None) -> Soluti
         found = greedy(operator, y, noise)
         return found if found.status is Status.EXACT else replace(found, status=status)
 
-    estimated = math.sqrt(unexplained(state).min())
-    planes = state.estimate(estimated if known is None else known)
+    planes = state.estimate(state.noise)
     parts = planes.reshape(len(planes), -1)[:, :length].reshape(-1, columns).astype(float)
     x = parts[0] + 1j * parts[1] if len(parts) == 2 else parts[0]
     if status is not Status.EXACT:
-        return Solution(x, status, state.rounds, estimated / split)
+        return Solution(x, status, state.rounds, state.noise / split)
     if complex_rows and len(parts) == 1:
         operator, y = _on_reals(operator), real_view(y)
     found = exact_fit(operator, y, x, state.spread.max())
