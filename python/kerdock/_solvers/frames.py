@@ -19,6 +19,9 @@ class Frame:
     them, which keeps the blocks orthonormal; the priors know that they hold zeros.
     """
 
+    first_noise = 0.0
+    """The noise to allow for before it has been estimated, relative to the measurements."""
+
     def __init__(self, core: Blocks, planes: int = 1) -> None:
         self._core, self._scratch = core, Scratch()
         self.planes, self.outputs = planes, core.outputs
@@ -55,6 +58,10 @@ class Frame:
 class ChirpFrame(Frame):
     """Chirps on a real signal, or with two planes on the parts of a complex one."""
 
+    # A nearly singular pair of rows would blow up any noise that was not allowed for.
+    first_noise = 0.1
+    _RIDGE = 0.01
+
     def forward(self, state: Array, out: Array) -> None:
         real, *imaginary = np.split(state, self.planes)
         super().forward(real, out)
@@ -73,7 +80,7 @@ class ChirpFrame(Frame):
         scale = self.load(variances) + noise
         parts = np.zeros((2, self._core.blocks))
         parts[: self.planes] = variances.reshape(self.planes, -1) / scale
-        gains = self._core.weigh_pairs(residual, parts.T.tolist(), 2 * noise / scale)
+        gains = self._core.weigh_pairs(residual, parts.T.tolist(), 2 * noise / scale + self._RIDGE)
         inverse = 1 / np.transpose(gains)[: self.planes].ravel()
         return inverse, inverse * scale / 2
 

@@ -14,6 +14,8 @@ _RETREATS = 2
 _SETTLED = 0.01
 """A run has settled when its power falls by less than this share in `_WINDOW` rounds."""
 _WINDOW = 3
+_NEGLIGIBLE = 1e-4
+"""This far below where a run began, the power may wander."""
 _VANISHED = 1e-9
 """A power this far below that of the measurements means that the signal is sparse and found."""
 
@@ -23,6 +25,7 @@ class Guard:
 
     def __init__(self, state: MessagePassing, damping: float) -> None:
         self.state, self._best, self.damping, self.retreats = state, state.branch(), damping, 0
+        self.negligible = _NEGLIGIBLE * state.power
 
     @property
     def least(self) -> float:
@@ -37,7 +40,7 @@ class Guard:
     def step(self, prior: Prior) -> bool:
         """Run one round. Return False if it ran away and was undone."""
         self.state.step(prior, self.damping)
-        if self.state.power > _RUNAWAY * self.least:
+        if self.state.power > _RUNAWAY * max(self.least, self.negligible):
             self.state, self.damping = self._best.branch(), self.damping / 2
             self.retreats += 1
             return False
@@ -60,6 +63,6 @@ def settle(state: MessagePassing, prior: Prior, tick: Tick) -> tuple[MessagePass
             return guard.state, Status.EXACT
         history.append(guard.least)
         if len(history) > _WINDOW + 1 and history[-1] > (1 - _SETTLED) * history[-1 - _WINDOW]:
-            drifted = guard.state.power > 1.5 * guard.least
+            drifted = guard.state.power > 1.5 * max(guard.least, guard.negligible)
             return guard.state, Status.DIVERGED if drifted else Status.CONVERGED
     return guard.state, Status.LIMIT

@@ -12,6 +12,7 @@ from .._results import Solution, Status
 from .frames import frame_for
 from .greedy import exact_fit
 from .guard import Guard, settle
+from .linear import linear, solving_iterations
 from .message_passing import MessagePassing, Prior
 from .mixture import SHIFTS, ImageMixturePrior, MixturePrior
 from .noise_level import beyond_grain
@@ -23,7 +24,8 @@ from .spectra import Spectra
 
 _LEAST_OUTPUTS = 64
 """With fewer measurements, the errors that message passing counts on are not Gaussian."""
-_COMPLETE_ITERATIONS = 500
+_AMPLE_OUTPUTS = 400
+"""A prior learned from fewer is so unsure that its answer is averaged with the linear one."""
 _DAMPING = 0.93
 _AVERAGED_ROUNDS = 3
 _UNSUITED = 1.3
@@ -41,10 +43,24 @@ def non_local(scene: Sequence[Problem]) -> Solution:
 
 
 def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
-    first = scene[0]
-    blocks, wavelets = first.blocks, first.wavelets
-    if blocks is None or len(first.y) < _LEAST_OUTPUTS or (first.is_complete and first.is_tight):
+    first, blocks = scene[0], scene[0].blocks
+    if blocks is None or (first.is_complete and first.is_tight):
         return projection(scene, patches)
+    if len(first.y) < _LEAST_OUTPUTS:
+        found = projection(scene, patches)
+    else:
+        found = _pass_messages(scene, blocks, patches)
+    trust = np.clip(len(first.y) / _AMPLE_OUTPUTS, 0.4, 1) ** 1.5
+    if found.status is Status.DIVERGED and first.reals_per_unknown < 0.1:
+        trust = min(trust, 0.3)
+    if trust == 1 or found.status is Status.EXACT or first.reals_per_unknown > 0.5:
+        return found
+    smooth = np.concatenate([linear(problem).values for problem in scene])
+    return replace(found, values=smooth + trust * (found.values - smooth))
+
+
+def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool) -> Solution:
+    first, wavelets = scene[0], scene[0].wavelets
 
     frame, spectra = (
         frame_for(first.sensor.matrix, blocks.blocks, first.planes),
@@ -76,7 +92,7 @@ def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
     planes = blocks.synthesise(found.values)
     if not first.is_tight and first.reals_per_unknown > 0.5:
         # With so many measurements, the zeros that pad the blocks are worth enforcing exactly.
-        iterations = _COMPLETE_ITERATIONS if first.reals_per_unknown >= 1 else 10
+        iterations = solving_iterations(first) if first.reals_per_unknown >= 1 else 10
         if not beyond_grain(first, found.noise or 0.0):
             planes = project(scene, planes, iterations)
     return replace(found, values=planes)

@@ -18,15 +18,20 @@ def linear(problem: Problem) -> Solution:
 
     Walsh patterns pick the coarse part themselves, and there the missing rows count as zero.
     """
-    if problem.blocks is None or (problem.is_complete and problem.is_tight):
-        operator = _scaled(problem, problem.on_pixels, 1.0)
-        values, used = correction(operator, problem.y, _ITERATIONS, 1e-13)
+    limit = solving_iterations(problem) if problem.is_complete else _ITERATIONS
+    if problem.blocks is None or problem.is_complete:
+        values, used = correction(_scaled(problem, problem.on_pixels, 1.0), problem.y, limit, 1e-13)
         planes = values.reshape(problem.planes, *problem.sensor.shape)
     else:
-        planes, used = smooth_correction(problem, problem.y, _ITERATIONS)
+        planes, used = smooth_correction(problem, problem.y, limit)
     if problem.is_complete and problem.is_tight:
         return Solution(planes, Status.EXACT, used)
-    return Solution(planes, Status.LIMIT if used == _ITERATIONS else Status.CONVERGED, used)
+    return Solution(planes, Status.LIMIT if used == limit else Status.CONVERGED, used)
+
+
+def solving_iterations(problem: Problem) -> int:
+    """How long LSQR may run on a square matrix, which cut from a larger one is ill-conditioned."""
+    return int(np.clip(2**23 // problem.sensor.pixels, _ITERATIONS, 4000))
 
 
 def smooth_correction(

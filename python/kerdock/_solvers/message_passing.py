@@ -50,6 +50,8 @@ class MessagePassing:
         self._residual = self._y.copy()
         self._noise_known, self.calibration = noise is not None, (1.0, 1.0)
         self.powers = np.array([energy(row) / len(row) for row in y])
+        if noise is None:
+            self.noise = frame.first_noise * math.sqrt(self.powers.min())
         self._variances = np.array(list(map(self._first_variances, range(len(y)))))
         self.spread = self.doubt = self._variances
 

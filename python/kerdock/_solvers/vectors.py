@@ -60,6 +60,9 @@ def adaptive_vector(operator: Operator, y: Array, noise: float | None) -> Soluti
     if complex_rows and len(parts) == 1:
         operator, y = _on_reals(operator), real_view(y)
     found = exact_fit(operator, y, x, state.spread.max())
+    if found.status is not Status.EXACT:
+        # Rows that all but determine the vector leave no residual, whether it is sparse or not.
+        found = exact_fit(operator, y, x, 1e-4 * float(abs(x).max()) ** 2)
     return replace(found, iterations=state.rounds, noise=0.0)
 
 
