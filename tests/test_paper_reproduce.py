@@ -57,7 +57,7 @@ def here(tmp_path, monkeypatch):
 def test_every_study_has_a_table_and_the_page_has_the_plots(quick):
     folder, summary = quick
     tables = ["1", "2", "3", "4a", "4b", "5", "6", "a1", "a2"]
-    expected = {"coarse", "phase", *(f"table-{number}" for number in tables)}
+    expected = {"coarse", "equal", "phase", *(f"table-{number}" for number in tables)}
     assert {path.stem for path in folder.glob("*.csv")} == expected
     assert list(read(folder / "table-a1.csv")[0])[1:] == [f"D{n}" for n in range(2, 21, 2)]
     page = Page(folder / "index.html")
@@ -159,14 +159,14 @@ def test_mistakes_end_in_one_line_before_any_work(here, monkeypatch):
     ("noiselet", "chirp", "rm", "half", "expected"),
     [
         (110, 120, 130, 140, [True, False, False, False]),
-        (20, 30, 25, 22, [False, True, False, True]),
-        (26, 24, 25, 27, [False, False, True, False]),
+        (20, 30, 25, 22, [False, True, True, False]),
+        (26, 24, 25, 27, [False, False, False, True]),
     ],
 )
 def test_verdicts_on_the_noise_tables(noiselet, chirp, rm, half, expected):
     header = ["image", "sigma", "reference", *studies.SYSTEMS]
     rows = [["a", sigma, 50, noiselet, chirp, rm, half, 0, 0] for sigma in SIGMAS]
-    tables = {name: Table(name, "", "", header, rows) for name in studies.NOISE_TABLES}
+    tables = {name: Table(name, "", "", header, rows) for name in (*studies.NOISE_TABLES, "equal")}
     assert [verdict.holds for verdict in claims.verdicts(tables)] == expected
 
 

@@ -48,10 +48,11 @@ def verdicts(tables: Mapping[str, Table]) -> Iterator[Verdict]:
         ]
         quiet = [row for row in cases if row["sigma"] <= LOW_NOISE]
         yield _leads("Chirp is best", cases, CHIRP, NOISELET, REED_MULLER)
-        claim = "Chirp is still best at equal real numbers (not the paper's claim)"
-        yield _leads(claim, cases, HALF_CHIRP, NOISELET, REED_MULLER)
         claim = f"Reed-Muller is above noiselets at low noise (sigma up to {LOW_NOISE})"
         yield _leads(claim, quiet, REED_MULLER, NOISELET)
+    if "equal" in tables:
+        claim = "Chirp is still best at equal real numbers (not the paper's claim)"
+        yield _leads(claim, tables["equal"].records(), HALF_CHIRP, NOISELET, REED_MULLER)
     if "table-a1" in tables:
         yield _wavelet(tables["table-a1"])
     if "table-a2" in tables:

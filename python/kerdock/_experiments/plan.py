@@ -18,10 +18,10 @@ class Plan:
     """The share of wavelet coefficients that a sparsified image keeps."""
     longest_side: int | None = None
     wide_trials: int = 200
-    phase_columns: int = 1024
-    phase_trials: int = 10
-    phase_rates: tuple[float, ...] = (0.0625, 0.125, 0.25, 0.5)
-    phase_loads: tuple[float, ...] = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+    phase_columns: int = 512
+    phase_trials: int = 5
+    phase_rates: tuple[float, ...] = (0.125, 0.25, 0.5)
+    phase_loads: tuple[float, ...] = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5)
     """Nonzero entries for each row."""
 
     @classmethod

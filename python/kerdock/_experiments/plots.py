@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from .._figure import _printable
 from .claims import EXACT_DB
-from .studies import NOISE_TABLES, SYSTEMS
+from .studies import NOISE_COLUMNS, NOISE_TABLES
 from .tables import Table
 
 _PANELS_ACROSS = 3
@@ -52,7 +52,7 @@ def _noise(table: Table) -> Figure:
     for name, panel in panels.items():
         rows = [row for row in table.records() if row["image"] == name]
         sigmas = [f"{row['sigma']:g}" for row in rows]
-        for label, marker in zip(SYSTEMS, "osD^vx", strict=True):
+        for label, marker in zip(NOISE_COLUMNS, "osDx", strict=True):
             scores = [min(row[label], EXACT_DB) for row in rows]
             panel.plot(sigmas, scores, marker=marker, markersize=4, label=label)
         panel.set_xlabel(f"sigma (scores are cut at {EXACT_DB} dB)")

@@ -34,7 +34,7 @@ def reproduce(
     plan: Plan, subjects: Sequence[Subject], studies: Sequence[str], folder: Path
 ) -> Summary:
     """Run the named studies into `folder`, with a progress bar on a terminal."""
-    if {"noise", "phase"} & set(studies):
+    if {"noise", "equal", "phase"} & set(studies):
         require("spgl1", "baselines", "the baseline l1")
     tables = [
         table

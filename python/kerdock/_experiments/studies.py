@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import product
 
 from .image_trials import CoarseTrial, ImageTrial, Noise, System
 from .plan import RATE, SIGMAS, Plan
@@ -20,6 +21,7 @@ SYSTEMS = {
     SCRAMBLED: System("rm", "greedy", scramble=True),
     ADAPTIVE: System("rm", "adaptive", scramble=True),
 }
+NOISE_COLUMNS = (NOISELET, CHIRP, REED_MULLER, ADAPTIVE)
 
 # The number of the table, whether the image is sparsified, where the noise goes, and in words.
 _CASES = (
@@ -84,23 +86,43 @@ def _levels(plan: Plan, subjects: Sequence[Subject]) -> list[Table]:
 
 
 def _noise(plan: Plan, subjects: Sequence[Subject]) -> list[Table]:
-    def row(subject: Subject, sparsity: float, noise: Noise, sigma: float) -> list[object]:
-        trials = {
-            label: ImageTrial(subject, system, plan.seed, sparsity, noise if sigma else None, sigma)
-            for label, system in SYSTEMS.items()
-        }
-        scores = (Pending(trial, "snr") for trial in trials.values())
-        return [subject.name, sigma, Pending(trials[REED_MULLER], "reference"), *scores]
-
     tables = []
     for number, sparse, noise, words in _CASES:
-        sparsity = plan.sparsity if sparse else 1.0
+        rows = []
+        for subject, sigma in product(subjects, SIGMAS):
+            trials = _noisy_trials(plan, subject, sparse, noise, sigma)
+            scores = (Pending(trials[label], "snr") for label in NOISE_COLUMNS)
+            rows.append([subject.name, sigma, Pending(trials[REED_MULLER], "reference"), *scores])
         noisy = "rm's noisy measurements" if noise is Noise.MEASUREMENTS else "the noisy image"
         caption = f"SNR in dB against the image before noise. The reference is the SNR of {noisy}."
-        rows = [row(subject, sparsity, noise, sigma) for subject in subjects for sigma in SIGMAS]
-        header = ["image", "sigma", "reference", *SYSTEMS]
+        header = ["image", "sigma", "reference", *NOISE_COLUMNS]
         tables.append(Table(f"table-{number}", f"Table {number}, {words}", caption, header, rows))
     return tables
+
+
+def _equal(plan: Plan, subjects: Sequence[Subject]) -> list[Table]:
+    labels, rows = (NOISELET, HALF_CHIRP, REED_MULLER, SCRAMBLED), []
+    for subject, (sparse, sigma) in product(subjects, [(True, 0.0), (True, 0.1), (False, 0.0)]):
+        trials = _noisy_trials(plan, subject, sparse, Noise.MEASUREMENTS, sigma)
+        scores = (Pending(trials[label], "snr") for label in labels)
+        rows.append([subject.name, "yes" if sparse else "no", sigma, *scores])
+    caption = (
+        f"SNR in dB from {RATE} real numbers for each pixel, which is half the rows for chirp. "
+        "The noise is on the measurements."
+    )
+    header = ["image", "sparsified", "sigma", *labels]
+    return [Table("equal", "At equal real numbers", caption, header, rows)]
+
+
+def _noisy_trials(
+    plan: Plan, subject: Subject, sparse: bool, noise: Noise, sigma: float
+) -> dict[str, ImageTrial]:
+    """A trial for each system. Without noise the cases coincide, and so are solved once."""
+    sparsity = plan.sparsity if sparse else 1.0
+    return {
+        label: ImageTrial(subject, system, plan.seed, sparsity, noise if sigma else None, sigma)
+        for label, system in SYSTEMS.items()
+    }
 
 
 def _coarse(plan: Plan, subjects: Sequence[Subject]) -> list[Table]:
@@ -144,6 +166,7 @@ BUILDERS: dict[str, Callable[[Plan, Sequence[Subject]], list[Table]]] = {
     "wavelets": _wavelets,
     "levels": _levels,
     "noise": _noise,
+    "equal": _equal,
     "coarse": _coarse,
     "phase": _phase,
 }
