@@ -59,8 +59,11 @@ class ChirpFrame(Frame):
     """Chirps on a real signal, or with two planes on the parts of a complex one."""
 
     # A nearly singular pair of rows would blow up any noise that was not allowed for.
-    first_noise = 0.1
     _RIDGE = 0.01
+
+    def __init__(self, core: Blocks, planes: int = 1) -> None:
+        super().__init__(core, planes)
+        self.first_noise = 0.1 if self.shape[0] <= 3 else 0.0
 
     def forward(self, state: Array, out: Array) -> None:
         real, *imaginary = np.split(state, self.planes)

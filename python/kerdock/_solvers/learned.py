@@ -23,7 +23,7 @@ from .projection import project, projection
 from .spectra import Spectra
 
 _LEAST_OUTPUTS = 64
-"""With fewer measurements, the errors that message passing counts on are not Gaussian."""
+"""Fewer measurements teach a prior nothing, and the linear estimate is the best."""
 _AMPLE_OUTPUTS = 400
 """A prior learned from fewer is so unsure that its answer is averaged with the linear one."""
 _DAMPING = 0.93
@@ -47,16 +47,19 @@ def _solve(scene: Sequence[Problem], patches: bool) -> Solution:
     if blocks is None or (first.is_complete and first.is_tight):
         return projection(scene, patches)
     if len(first.y) < _LEAST_OUTPUTS:
-        found = projection(scene, patches)
-    else:
-        found = _pass_messages(scene, blocks, patches)
-    trust = np.clip(len(first.y) / _AMPLE_OUTPUTS, 0.4, 1) ** 1.5
+        return _linear(scene)
+    found, trust = _pass_messages(scene, blocks, patches), min(1, len(first.y) / _AMPLE_OUTPUTS)
     if found.status is Status.DIVERGED and first.reals_per_unknown < 0.1:
         trust = min(trust, 0.3)
     if trust == 1 or found.status is Status.EXACT or first.reals_per_unknown > 0.5:
         return found
-    smooth = np.concatenate([linear(problem).values for problem in scene])
+    smooth = _linear(scene).values
     return replace(found, values=smooth + trust * (found.values - smooth))
+
+
+def _linear(scene: Sequence[Problem]) -> Solution:
+    solutions = list(map(linear, scene))
+    return replace(solutions[0], values=np.concatenate([found.values for found in solutions]))
 
 
 def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool) -> Solution:
