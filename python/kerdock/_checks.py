@@ -83,7 +83,7 @@ def finite(name: str, value: object) -> Array:
     """`value` as float64 or complex128 in C order, without NaN or infinity."""
     array = numeric(name, value)
     check_limit(f"values in {name}", array.size, MAX_VALUES)
-    array = np.require(array, complex if array.dtype.kind == "c" else float, "CA")
+    array = np.require(array, complex if array.dtype.kind == "c" else float, ["C", "A"])
     if not np.isfinite(array).all():
         bad = np.argwhere(~np.isfinite(array))
         raise ValueError(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -141,7 +141,7 @@ class Sensor:
         """
         if self.matrix not in ON_OFF_MATRICES:
             raise ValueError(f"only binary and hadamard scans can be cut short, not {self.matrix}")
-        return Sensor(**self._fields() | {"rows": _checks.integer("rows", rows, 1, self.rows)})
+        return replace(self, rows=_checks.integer("rows", rows, 1, self.rows))
 
     def to_dict(self) -> dict[str, Any]:
         """The fields, as plain JSON values."""

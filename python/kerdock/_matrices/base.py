@@ -50,7 +50,8 @@ class SensingOperator(Operator):
     """
 
     def __init__(self, shape: tuple[int, int], complex_rows: bool) -> None:
-        super().__init__(np.dtype(complex if complex_rows else float), shape)
+        dtype = np.dtype(complex if complex_rows else float)
+        super().__init__(dtype, shape)  # type: ignore[call-arg]
         self._complex_rows = complex_rows
 
     def _forward_real(self, signal: Array) -> Array:
@@ -86,7 +87,7 @@ def _vector(value: object, length: int) -> Array:
     array = numeric("the vector", value)
     if array.size != length:
         raise ValueError(f"the vector has {array.size} values, but the operator takes {length}")
-    return np.require(array, working_dtype(array.dtype), "CA").ravel()
+    return np.require(array, working_dtype(array.dtype), ["C", "A"]).ravel()
 
 
 def block_product(
