@@ -6,6 +6,9 @@ CORE := python/kerdock/_core.abi3.so
 # An environment that is missing, broken or was moved here is made again.
 STALE := $(shell $(BIN)/pip --version 2>/dev/null | grep -qF "$(CURDIR)/.venv/" || echo stale)
 
+# Cargo would take these flags for an offer of job slots, which it cannot reach.
+unexport MAKEFLAGS
+
 .PHONY: demo test lint test-rust test-python quality bench stale
 
 demo: $(CORE)
