@@ -28,7 +28,7 @@ test-rust: .venv/pip.stamp
 	cargo test --locked
 
 test-python: .venv/test.stamp
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n logical --maxprocesses 4 --dist worksteal $(ARGS)
 
 quality: .venv/bench.stamp
 	$(if $(IMAGES),,$(error name a folder of images: make quality IMAGES=folder))
