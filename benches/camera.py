@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from quality import Scene, read_folder, score
 
 RATES = (0.05, 0.1, 0.25, 0.5)
-PHOTONS = (None, 1000, 100, 10, 1)
+PHOTONS = (None, 100, 10, 1)
 """Counts from an average pixel in one exposure."""
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from quality import read_folder, score, with_noise
 
-RATES = (0.02, 0.05, 0.1, 0.15, 0.25, 0.27, 0.5, 0.55, 0.75, 0.9)
-NOISES = (0, 2, 5, 10, 20, 50)
+RATES = (0.02, 0.05, 0.1, 0.25, 0.27, 0.5, 0.55, 0.9)
+NOISES = (0, 5, 10, 20, 50)
 """Deviations on y, for a peak of 255."""
 
 

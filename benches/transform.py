@@ -22,8 +22,8 @@ def compare_transforms() -> None:
                 lambda x=x: kd.fwht(x, norm="backward", out=x),  # type: ignore[misc]
                 lambda x=x: fht_cpu.fht(x),  # type: ignore[misc]
                 partial(np.negative, x, x),
-                repeats=9,
-                number=max(2, 2**22 >> bits),
+                repeats=max(25, min(300, 2**26 >> bits)),
+                number=max(1, 2**17 >> bits),
             )
             ratios.append(peer / ours)
             passes.append(ours / stream)

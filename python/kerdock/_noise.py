@@ -10,7 +10,7 @@ def add_noise(y: Array, deviation: float, seed: int = 0) -> Array:
     """`y` plus white Gaussian noise e with E|e|^2 = deviation^2, complex if `y` is."""
     deviation = non_negative("noise", deviation)
     random = np.random.default_rng(integer("seed", seed, 0, MAX_SEED))
-    noise = random.standard_normal(y.shape)
+    noise: Array = random.standard_normal(y.shape)
     if np.iscomplexobj(y):
-        return y + deviation * 0.5**0.5 * (noise + 1j * random.standard_normal(y.shape))
-    return y + deviation * noise
+        noise = 0.5**0.5 * (noise + 1j * random.standard_normal(y.shape))
+    return np.asarray(y + deviation * noise)

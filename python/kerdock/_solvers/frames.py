@@ -44,7 +44,7 @@ class Frame:
         load = self.load(variances)
         wanted = max(power - noise, 0.01 * load)
         if wanted < load:
-            # A prior overstates each block's error by about the same share of the noise that it sees.
+            # A prior overstates every block's error by about the same amount.
             bias = variances.mean() * (1 - wanted / load)
             variances = np.maximum(variances - bias, 0.1 * variances)
         return variances * wanted / self.load(variances)

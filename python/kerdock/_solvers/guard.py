@@ -61,6 +61,9 @@ def settle(state: MessagePassing, prior: Prior, tick: Tick) -> tuple[MessagePass
             continue
         if (guard.state.powers < _VANISHED * start).all():
             return guard.state, Status.EXACT
+        if guard.least < guard.negligible:
+            # The signal is sparse, so what the prior takes for a floor of small values is noise.
+            guard.state.calibration = 1.6, 1.0
         history.append(guard.least)
         if len(history) > _WINDOW + 1 and history[-1] > (1 - _SETTLED) * history[-1 - _WINDOW]:
             drifted = guard.state.power > 1.5 * max(guard.least, guard.negligible)

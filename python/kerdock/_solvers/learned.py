@@ -88,7 +88,7 @@ def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool)
         first.tick()
         power = state.power
         state.step(ImageMixturePrior(wavelets, blocks, spectra.overlaps, SHIFTS), 1.0)
-        if state.power < power:
+        if state.power < _UNSUITED * power:
             found = Solution(
                 state.estimate(beyond_grain(first, noise)), status, state.rounds, noise
             )

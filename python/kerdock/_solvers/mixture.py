@@ -38,7 +38,7 @@ class MixturePrior:
         planes, blocks, length = noisy.shape
         ends = [min(length * (block + 1), self._size) for block in range(blocks)]
         source, target = noisy.reshape(planes, -1), clean.reshape(planes, -1)
-        return denoise_planes(self._mixture, source, ends, variances, target) / length
+        return np.asarray(denoise_planes(self._mixture, source, ends, variances, target) / length)
 
 
 class ShiftedMixture:

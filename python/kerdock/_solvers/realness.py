@@ -17,9 +17,9 @@ def is_real(chirps: Blocks, y: Array, coarse: int, noise: float | None) -> bool:
     y = y / (np.abs(y).max() or 1)
     if chirps.kept_rows()[0] == 0:
         vanishes = abs(y[0].imag) <= 1e-9 * abs(y[0].real)
-        if vanishes or noise == 0:
+        if vanishes or noise == 0 or len(y) < 4:
             return bool(vanishes)
-    if coarse < 8:
+    if coarse == 0 or len(y) < 4:
         return False
     # A real signal's first block adds nothing to this; the others add white noise.
     imaginary = block_product(chirps, True, real_view(-1j * y), chirps.block_len)

@@ -45,7 +45,7 @@ def solve_scenes(
         jobs = [job for scene in components for job in _joint_jobs(settings, scene)]
     solutions = list(solve(jobs))
     planes = [found.values for found in solutions]
-    images = np.require(np.concatenate(planes) if planes[1:] else planes[0], float, "CW")
+    images = np.require(np.concatenate(planes) if planes[1:] else planes[0], float, ["C", "W"])
     for scene, axes in zip(images.reshape(len(scenes), channels, -1), rotations, strict=False):
         scene[...] = axes.T @ scene
     return images, solutions

@@ -16,7 +16,7 @@ _GRID = 64
 
 
 def _response(taps: Array, step: int = 1) -> Array:
-    """The share of each frequency that a unit-norm filter of a bank passes, times the bank's size."""
+    """The squared response of a filter whose taps lie `step` pixels apart."""
     frequencies = np.pi * (np.arange(_GRID) + 0.5) / _GRID * step
     return np.asarray(abs(np.exp(1j * np.outer(frequencies, np.arange(len(taps)))) @ taps) ** 2)
 
@@ -24,7 +24,8 @@ def _response(taps: Array, step: int = 1) -> Array:
 def _band_spectra(wavelets: WaveletBasis) -> Array:
     """The share of each frequency that falls in each band."""
     low, high = wavelets.filters
-    finest, passed, spectra = wavelets.bands[-1].level, np.ones(_GRID), {}
+    finest, passed = wavelets.bands[-1].level, np.ones(_GRID)
+    spectra: dict[tuple[int, int], Array] = {}
     for level in range(finest, 0, -1):
         step = 2 ** (finest - level)
         smooth, rough = passed * _response(low, step) / 2, passed * _response(high, step) / 2
