@@ -105,7 +105,7 @@ fn transform_on<T: Real>(isa: Isa, values: &mut [T], stride: usize, scale: T) {
     for values in values.chunks_exact_mut(part) {
         transform_on(isa, values, stride, scale);
     }
-    isa.run(Across { values, stride: part, radix });
+    isa.run(Across { values, stride: part });
 }
 
 #[cfg(test)]

@@ -1,9 +1,16 @@
 //! Passes over memory, each of which does several butterfly stages.
+//!
+//! NumPy aligns arrays to 16 bytes, so every other wide store to one would straddle two cache
+//! lines, at several times the cost. The passes take care to store to aligned addresses only.
 
 use crate::simd::{Kernel, Portable, Real, Vector};
+use std::mem::MaybeUninit;
 
 /// A block of this size stays in the first-level cache through all its passes.
 pub const LEAF_BYTES: usize = 16 * 1024;
+
+#[repr(align(64))]
+struct Aligned(#[allow(dead_code)] [u8; LEAF_BYTES]);
 
 /// Every stage of a small block, from `stride` up, with the scaling fused into the first pass.
 pub struct Leaf<'a, T> {
@@ -16,55 +23,51 @@ impl<T: Real> Kernel<T> for Leaf<'_, T> {
     #[inline(always)]
     fn run<V: Vector<Scalar = T>>(self) {
         let Self { values, mut stride, scale } = self;
-        if stride < V::LANES && stride.is_power_of_two() && values.len() >= 8 * V::LANES {
-            match stride {
-                1 => within_registers::<T, V, 1>(values, scale),
-                2 => within_registers::<T, V, 2>(values, scale),
-                4 => within_registers::<T, V, 4>(values, scale),
-                _ => within_registers::<T, V, 8>(values, scale),
+        let (len, bytes, home) = (values.len(), size_of_val(values), values.as_mut_ptr());
+        let (mut scratch, mut source) = (MaybeUninit::<Aligned>::uninit(), home);
+        if stride < V::LANES && stride.is_power_of_two() && len >= 8 * V::LANES {
+            if len > 8 * V::LANES
+                && bytes <= LEAF_BYTES
+                && !home.addr().is_multiple_of(size_of::<V>())
+            {
+                source = scratch.as_mut_ptr().cast();
+            }
+            // SAFETY: both places hold `len` values, a power of two, and all of them get written.
+            unsafe {
+                match stride {
+                    1 => within_registers::<T, V, 1>(home, source, len, scale),
+                    2 => within_registers::<T, V, 2>(home, source, len, scale),
+                    4 => within_registers::<T, V, 4>(home, source, len, scale),
+                    _ => within_registers::<T, V, 8>(home, source, len, scale),
+                }
             }
             stride = 8 * V::LANES;
         } else if scale != T::one() {
-            values.iter_mut().for_each(|value| *value = *value * scale);
+            // SAFETY: the indices are those of the slice.
+            (0..len).for_each(|i| unsafe { *home.add(i) = *home.add(i) * scale });
         }
-        while stride < values.len() {
-            let radix = match values.len() / stride {
-                16 => 16,
-                rows => rows.min(8),
-            };
-            Across { values, stride, radix }.run::<V>();
+        while stride < len {
+            let radix = (len / stride).min(8);
+            let target = if radix * stride == len { home } else { source };
+            // SAFETY: both places hold `len` values, and the first pass has filled the scratch.
+            unsafe { across::<T, V>(source, target, len, stride, radix) };
             stride *= radix;
         }
     }
 }
 
-/// The stages that combine each `radix` consecutive rows of `stride` values.
+/// The stages that combine the 2, 4 or 8 rows of `stride` values that make up `values`.
 pub struct Across<'a, T> {
     pub values: &'a mut [T],
     pub stride: usize,
-    pub radix: usize,
 }
 
 impl<T: Real> Kernel<T> for Across<'_, T> {
     #[inline(always)]
     fn run<V: Vector<Scalar = T>>(self) {
-        if self.stride < V::LANES {
-            self.with_lanes::<Portable<T, 1>>();
-        } else {
-            self.with_lanes::<V>();
-        }
-    }
-}
-
-impl<T: Real> Across<'_, T> {
-    #[inline(always)]
-    fn with_lanes<V: Vector<Scalar = T>>(self) {
-        match self.radix {
-            2 => across_rows::<T, V, 2>(self.values, self.stride),
-            4 => across_rows::<T, V, 4>(self.values, self.stride),
-            8 => across_rows::<T, V, 8>(self.values, self.stride),
-            _ => across_rows::<T, V, 16>(self.values, self.stride),
-        }
+        let (len, home) = (self.values.len(), self.values.as_mut_ptr());
+        // SAFETY: the slice holds `len` values.
+        unsafe { across::<T, V>(home, home, len, self.stride, len / self.stride) };
     }
 }
 
@@ -89,69 +92,105 @@ fn butterflies<V: Vector, const RADIX: usize>(rows: &mut [V; RADIX], minus_one: 
 }
 
 /// The stages from `FIRST` up inside each register, then three across eight registers.
+///
+/// # Safety
+/// `source` and `target` are equal or apart, and hold `len` values, a multiple of eight vectors.
 #[inline(always)]
-fn within_registers<T: Real, V: Vector<Scalar = T>, const FIRST: usize>(
-    values: &mut [T],
+unsafe fn within_registers<T: Real, V: Vector<Scalar = T>, const FIRST: usize>(
+    source: *const T,
+    target: *mut T,
+    len: usize,
     scale: T,
 ) {
-    let (minus_one, scale) = (opaque_minus_one::<T, V>(), V::splat(scale));
-    let mut signs = [scale; 4];
+    let (one, mut signs) = (V::splat(T::one()), [V::splat(T::one()); 4]);
     for (stage, signs) in signs.iter_mut().enumerate() {
         let lanes: [T; 16] = std::array::from_fn(|i| T::of(1.0 - 2.0 * (i >> stage & 1) as f64));
         // SAFETY: no vector has more than 16 lanes.
         *signs = unsafe { V::load(lanes.as_ptr()) };
     }
-    for chunk in values.chunks_exact_mut(8 * V::LANES) {
-        let mut rows = [scale; 8];
+    // The widest stage comes free with the loads, which repeat each half across the register.
+    let (widest, scale) = (V::LANES.ilog2() - 1, V::splat(scale));
+    let signed_scale = signs[widest as usize] * scale;
+    for start in (0..len).step_by(8 * V::LANES) {
+        let mut rows = [one; 8];
         for (i, row) in rows.iter_mut().enumerate() {
-            // SAFETY: the chunk holds eight vectors.
-            *row = unsafe { V::load(chunk.as_ptr().add(i * V::LANES)) } * scale;
-            for stage in FIRST.ilog2()..V::LANES.ilog2() {
+            // SAFETY: eight vectors follow `start`.
+            let [low, high] = unsafe { V::load_halves(source.add(start + i * V::LANES)) };
+            *row = high.mul_add(signed_scale, low * scale);
+        }
+        for stage in FIRST.ilog2()..widest {
+            for row in &mut rows {
                 *row = row.mul_add(signs[stage as usize], row.swap_lanes(1 << stage));
             }
         }
-        butterflies(&mut rows, minus_one);
-        for (i, row) in rows.iter().enumerate() {
-            // SAFETY: the chunk holds eight vectors.
-            unsafe { row.store(chunk.as_mut_ptr().add(i * V::LANES)) };
+        // The multiply units are busy enough here, so these differences go to the adders.
+        butterflies(&mut rows, V::splat(-T::one()));
+        // SAFETY: as above.
+        unsafe { store_column(&rows, target.add(start), V::LANES) };
+    }
+}
+
+/// Combines each `radix` consecutive rows of `stride` values, for a radix of 2, 4 or 8.
+///
+/// # Safety
+/// `source` and `target` are equal or apart, and hold `len` values.
+#[inline(always)]
+unsafe fn across<T: Real, V: Vector<Scalar = T>>(
+    source: *const T,
+    target: *mut T,
+    len: usize,
+    stride: usize,
+    radix: usize,
+) {
+    // SAFETY: the caller's promise, and each vector fits in a row.
+    unsafe {
+        match (stride >= V::LANES, radix) {
+            (true, 2) => across_rows::<T, V, 2>(source, target, len, stride),
+            (true, 4) => across_rows::<T, V, 4>(source, target, len, stride),
+            (true, _) => across_rows::<T, V, 8>(source, target, len, stride),
+            (false, 2) => across_rows::<T, Portable<T, 1>, 2>(source, target, len, stride),
+            (false, 4) => across_rows::<T, Portable<T, 1>, 4>(source, target, len, stride),
+            (false, _) => across_rows::<T, Portable<T, 1>, 8>(source, target, len, stride),
         }
     }
 }
 
+/// # Safety
+/// As for [`across`], and `stride` is at least one vector.
 #[inline(always)]
-fn across_rows<T: Real, V: Vector<Scalar = T>, const RADIX: usize>(
-    values: &mut [T],
+unsafe fn across_rows<T: Real, V: Vector<Scalar = T>, const RADIX: usize>(
+    source: *const T,
+    target: *mut T,
+    len: usize,
     stride: usize,
 ) {
-    assert!(stride >= V::LANES);
-    let minus_one = opaque_minus_one::<T, V>();
-    // NumPy aligns to 16 bytes, so that every other wide access would straddle two cache lines.
-    // Long rows therefore start at their first aligned value.
-    let misaligned = values.as_ptr().align_offset(size_of::<V>()) % V::LANES;
-    let first = if stride >= 32 * V::LANES { misaligned } else { 0 };
-    let last = stride - V::LANES;
-    for chunk in values.chunks_exact_mut(RADIX * stride) {
-        let start = chunk.as_mut_ptr();
-        // SAFETY: every column is at most `last`, so its vectors lie inside the chunk's rows.
+    let (minus_one, last) = (opaque_minus_one::<T, V>(), stride - V::LANES);
+    let misaligned = target.align_offset(size_of::<V>()) % V::LANES;
+    let first = if stride >= 8 * V::LANES { misaligned } else { 0 };
+    let ragged = first != 0 || !stride.is_multiple_of(V::LANES);
+    let mut start = 0;
+    while start + RADIX * stride <= len {
+        // SAFETY: every column is at most `last`, so its vectors lie inside these rows.
         unsafe {
+            let (source, target) = (source.add(start), target.add(start));
             // The ragged ends overlap the middle: read before it, and written after it.
-            let ragged = first != 0 || !stride.is_multiple_of(V::LANES);
             let mut ends = None;
             if ragged {
-                let head = transformed::<V, RADIX>(start, stride, minus_one);
-                ends = Some((head, transformed::<V, RADIX>(start.add(last), stride, minus_one)));
+                let head = transformed::<V, RADIX>(source, stride, minus_one);
+                ends = Some((head, transformed::<V, RADIX>(source.add(last), stride, minus_one)));
             }
             let mut column = first;
             while column <= last {
-                let rows = transformed::<V, RADIX>(start.add(column), stride, minus_one);
-                store_column(&rows, start.add(column), stride);
+                let rows = transformed::<V, RADIX>(source.add(column), stride, minus_one);
+                store_column(&rows, target.add(column), stride);
                 column += V::LANES;
             }
             if let Some((head, tail)) = &ends {
-                store_column(head, start, stride);
-                store_column(tail, start.add(last), stride);
+                store_column(head, target, stride);
+                store_column(tail, target.add(last), stride);
             }
         }
+        start += RADIX * stride;
     }
 }
 

@@ -118,12 +118,17 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     /// # Safety
     /// `LANES` values must be readable at `source`.
     unsafe fn load(source: *const Self::Scalar) -> Self;
+    /// The lower and the upper half of a vector, each repeated to fill one.
+    ///
+    /// # Safety
+    /// As for [`load`](Self::load).
+    unsafe fn load_halves(source: *const Self::Scalar) -> [Self; 2];
     /// # Safety
     /// `LANES` values must be writable at `target`.
     unsafe fn store(self, target: *mut Self::Scalar);
     /// `self * factor + addend`, fused where the set can.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
-    /// Lane i takes the value of lane i XOR `distance`, a power of two below `LANES`.
+    /// Lane i takes the value of lane i XOR `distance`, a power of two below half of `LANES`.
     fn swap_lanes(self, distance: usize) -> Self;
 }
 

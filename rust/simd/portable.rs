@@ -38,6 +38,13 @@ impl<T: Float, const N: usize> Vector for Portable<T, N> {
     }
 
     #[inline(always)]
+    unsafe fn load_halves(source: *const T) -> [Self; 2] {
+        // SAFETY: the caller vouches for N readable values.
+        let (lanes, half) = (unsafe { Self::load(source) }.0, N.div_ceil(2));
+        [Self(from_fn(|i| lanes[i % half])), Self(from_fn(|i| lanes[N / 2 + i % half]))]
+    }
+
+    #[inline(always)]
     unsafe fn store(self, target: *mut T) {
         // SAFETY: the caller vouches for N writable values.
         unsafe { target.cast::<[T; N]>().write(self.0) }

@@ -27,6 +27,7 @@ macro_rules! vector {
         $name:ident($register:ty) = [$scalar:ty; $lanes:literal],
         [$splat:ident, $load:ident, $store:ident, $fma:ident],
         [$($operator:ident $method:ident $intrinsic:ident),*],
+        |$half:ident| $repeated:expr,
         |$value:ident| {$($distance:pat => $swapped:expr,)*}
     ) => {
         #[derive(Clone, Copy)]
@@ -60,6 +61,17 @@ macro_rules! vector {
             }
 
             #[inline(always)]
+            unsafe fn load_halves(source: *const $scalar) -> [Self; 2] {
+                // SAFETY: the CPU has the instructions, and the caller vouches for the memory.
+                unsafe {
+                    let $half = source;
+                    let low = $repeated;
+                    let $half = source.add($lanes / 2);
+                    [Self(low), Self($repeated)]
+                }
+            }
+
+            #[inline(always)]
             unsafe fn store(self, target: *mut $scalar) {
                 // SAFETY: the CPU has the instruction, and the caller vouches for the memory.
                 unsafe { $store(target, self.0) }
@@ -85,10 +97,10 @@ vector! {
     F32x8(__m256) = [f32; 8],
     [_mm256_set1_ps, _mm256_loadu_ps, _mm256_storeu_ps, _mm256_fmadd_ps],
     [Add add _mm256_add_ps, Sub sub _mm256_sub_ps, Mul mul _mm256_mul_ps],
+    |half| _mm256_broadcast_ps(&_mm_loadu_ps(half)),
     |value| {
         1 => _mm256_permute_ps::<0b10_11_00_01>(value),
-        2 => _mm256_permute_ps::<0b01_00_11_10>(value),
-        _ => _mm256_permute2f128_ps::<1>(value, value),
+        _ => _mm256_permute_ps::<0b01_00_11_10>(value),
     }
 }
 
@@ -96,9 +108,9 @@ vector! {
     F64x4(__m256d) = [f64; 4],
     [_mm256_set1_pd, _mm256_loadu_pd, _mm256_storeu_pd, _mm256_fmadd_pd],
     [Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mul_pd],
+    |half| _mm256_broadcast_pd(&_mm_loadu_pd(half)),
     |value| {
-        1 => _mm256_permute_pd::<0b0101>(value),
-        _ => _mm256_permute2f128_pd::<1>(value, value),
+        _ => _mm256_permute_pd::<0b0101>(value),
     }
 }
 
@@ -106,11 +118,11 @@ vector! {
     F32x16(__m512) = [f32; 16],
     [_mm512_set1_ps, _mm512_loadu_ps, _mm512_storeu_ps, _mm512_fmadd_ps],
     [Add add _mm512_add_ps, Sub sub _mm512_sub_ps, Mul mul _mm512_mul_ps],
+    |half| _mm512_castpd_ps(_mm512_broadcast_f64x4(_mm256_castps_pd(_mm256_loadu_ps(half)))),
     |value| {
         1 => _mm512_permute_ps::<0b10_11_00_01>(value),
         2 => _mm512_permute_ps::<0b01_00_11_10>(value),
-        4 => _mm512_shuffle_f32x4::<0b10_11_00_01>(value, value),
-        _ => _mm512_shuffle_f32x4::<0b01_00_11_10>(value, value),
+        _ => _mm512_shuffle_f32x4::<0b10_11_00_01>(value, value),
     }
 }
 
@@ -118,10 +130,10 @@ vector! {
     F64x8(__m512d) = [f64; 8],
     [_mm512_set1_pd, _mm512_loadu_pd, _mm512_storeu_pd, _mm512_fmadd_pd],
     [Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_mul_pd],
+    |half| _mm512_broadcast_f64x4(_mm256_loadu_pd(half)),
     |value| {
         1 => _mm512_permute_pd::<0b0101_0101>(value),
-        2 => _mm512_shuffle_f64x2::<0b10_11_00_01>(value, value),
-        _ => _mm512_shuffle_f64x2::<0b01_00_11_10>(value, value),
+        _ => _mm512_shuffle_f64x2::<0b10_11_00_01>(value, value),
     }
 }
 
