@@ -134,7 +134,7 @@ def greedy(
             status = Status.STALLED
             break
 
-        correlations = operator.rmatvec(fit.residual)
+        correlations = np.require(operator.rmatvec(fit.residual), y.dtype, ["C", "W"])
         correlations[fit.support] = 0
         magnitudes = abs(correlations) if np.iscomplexobj(y) else correlations
         deviation = math.sqrt(left / rows)

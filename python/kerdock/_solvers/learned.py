@@ -71,7 +71,7 @@ def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool)
     )
     prior: Prior = MixturePrior(wavelets.bands)
     if not first.measures_wavelets:
-        prior = ImageMixturePrior(wavelets, blocks, spectra.overlaps, SHIFTS[:1])
+        prior = ImageMixturePrior(wavelets, blocks, spectra.overlaps, [(0, 0)])
     outputs = np.array([problem.y for problem in scene])
     state, status = settle(MessagePassing(frame, outputs, first.noise), prior, first.tick)
     if status is Status.DIVERGED:

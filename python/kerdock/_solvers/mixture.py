@@ -11,7 +11,7 @@ from .._threads import for_each
 from .._wavelets import Band, WaveletBasis
 
 Shifts = Sequence[tuple[int, int]]
-SHIFTS: Shifts = (0, 0), (1, 1), (2, 3), (7, 6)
+SHIFTS: Shifts = (1, 1), (6, 2)
 
 
 def denoise_planes(

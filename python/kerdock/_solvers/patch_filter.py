@@ -34,8 +34,8 @@ class PatchSizes:
         return PatchSizes(side, min(self.stride, side), self.rough, self.threshold, self.wiener)
 
 
-SMALL = PatchSizes(side=6, stride=4, rough=24, threshold=40, wiener=28)
-LARGE = PatchSizes(side=7, stride=4, rough=49, threshold=49, wiener=40)
+SMALL = PatchSizes(side=6, stride=6, rough=24, threshold=40, wiener=28)
+LARGE = PatchSizes(side=7, stride=5, rough=49, threshold=49, wiener=40)
 
 
 class PatchFilter:
@@ -44,11 +44,12 @@ class PatchFilter:
     def __init__(self, sizes: PatchSizes) -> None:
         self._sizes, self._offsets = sizes, cycle(_OFFSETS)
 
-    def match(self, guide: Array) -> None:
+    def match(self, guide: Array, rough: bool = False) -> None:
         """Group the patches of `guide`, on a grid that moves from one call to the next."""
-        sizes = self._sizes
-        offset = next(self._offsets)
-        self._groups = Groups(guide, sizes.side, sizes.threshold, sizes.stride, _REACH, offset)
+        side, stride = self._sizes.side, self._sizes.side if rough else self._sizes.stride
+        count = self._sizes.rough if rough else self._sizes.threshold
+        offset = [quarters * stride // 4 for quarters in next(self._offsets)]
+        self._groups = Groups(guide, side, count, stride, _REACH, offset)
 
     def rough(self, noisy: Array, sigma: float) -> Array:
         """One threshold on small groups, at a third of the cost."""

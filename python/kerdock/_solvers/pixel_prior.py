@@ -55,10 +55,13 @@ class PixelPrior:
         self, problem: Problem, blocks: BasisBlocks, spectra: Spectra, planes: int
     ) -> None:
         self._blocks, self._spectra, self._own = blocks, spectra, problem.denoiser
-        self._random, self._slopes = np.random.default_rng(0), np.zeros(())
+        self._slopes = np.zeros(())
+        self._last: Array | None = None
         density = problem.reals_per_unknown
         self._share = len(problem.y) / (problem.planes * blocks.blocks.block_len)
         self._shape, scarce = _filtered_shape(problem.sensor.shape, density), density < _SCARCE
+        if self._own:
+            self._shape = problem.sensor.shape
         self._filter = PatchFilter((LARGE if scarce else SMALL).for_planes(planes))
         # Fitted on photographs: the patch filter is well calibrated only where measurements abound.
         bias = 0 if self._own else float(np.clip(2 - 4 * density, 0, 1))
@@ -69,45 +72,54 @@ class PixelPrior:
 
     def __call__(self, noisy: Array, variances: Array, clean: Array) -> Array:
         denoise: Denoiser = self._filter.rough if self.round.rough else self._filter
-        gains, sigma = None, 1.0
+        sigma = float(np.sqrt(variances.mean()))
+        gains: Array | float = 1.0
+        if self._last is None:
+            self._last, self._signs = self._spectrum(clean), _random_signs(noisy.shape)
+            self._probe = self._spectrum(self._signs)
         if self._own:
-            denoise, sigma = self._own, float(np.sqrt(variances.mean()))
+            denoise = self._own
         else:
-            gains = np.array([self._spectra.whitener(row, self._shape) for row in variances])
-        image = self._to_image(noisy, gains)
+            gains, sigma = np.array([self._spectra.whitener(v, self._shape) for v in variances]), 1
+        spectrum = self._spectrum(noisy)
         if self.round.match:
-            last = self._to_image(clean, gains)
-            self._filter.match(last + _NOISE_IN_GUIDE * (image - last))
-        estimate = denoise(image, sigma)
-        self._from_image(estimate, gains, clean)
+            guide = self._last + _NOISE_IN_GUIDE * (spectrum - self._last)
+            self._filter.match(self._cosines(guide * gains, inverse=True), self.round.rough)
+
+        def denoised(spectrum: Array) -> Array:
+            image = self._cosines(spectrum * gains, inverse=True)
+            return np.asarray(self._cosines(denoise(image, sigma)) / gains)
+
+        self._last = denoised(spectrum)
+        self._write(self._last.copy(), clean)
         if self.round.probe:
-            bits = np.frombuffer(self._random.bytes(noisy.size // 8 + 1), np.uint8)
-            signs = np.unpackbits(bits, count=noisy.size).reshape(noisy.shape) - np.float32(0.5)
-            sizes = 2 * _PROBE_SIZE * np.sqrt(variances)
-            image += self._to_image(signs * sizes[..., None].astype(np.float32), gains)
+            sizes = _PROBE_SIZE * np.sqrt(variances.mean(1, keepdims=True))
+            spectrum += self._probe * sizes[..., None].astype(np.float32)
             response = np.empty_like(noisy)
-            self._from_image(denoise(image, sigma) - estimate, gains, response)
-            self._slopes = 4 * np.einsum("pbn,pbn->pb", response, signs) / (sizes * noisy.shape[2])
+            self._write(denoised(spectrum) - self._last, response)
+            products = np.einsum("pbn,pbn->pb", response, self._signs)
+            self._slopes = products / (sizes * noisy.shape[2])
         total = self._slopes.sum(1, keepdims=True) / self._share
         return np.asarray(self._slopes / np.maximum(1, total / _MAX_TOTAL_SLOPE))
 
-    def _to_image(self, state: Array, gains: Array | None) -> Array:
-        planes = self._blocks.synthesise(state)
-        if gains is None:
+    def _spectrum(self, state: Array) -> Array:
+        return self._cosines(self._blocks.synthesise(state))[:, : self._shape[0], : self._shape[1]]
+
+    def _write(self, spectrum: Array, state: Array) -> None:
+        self._blocks.analyse(self._cosines(spectrum, True, self._blocks.basis.shape), state)
+
+    def _cosines(
+        self, planes: Array, inverse: bool = False, shape: tuple[int, int] | None = None
+    ) -> Array:
+        """The orthonormal cosine transform of each plane, padded to `shape`. It spoils its input.
+
+        A user's denoiser gets the image as it is, so there the pixels stand in for the spectrum.
+        """
+        if self._own:
             return planes
-        spectrum = _cosines(planes)[:, : self._shape[0], : self._shape[1]] * gains
-        return _cosines(spectrum, inverse=True)
-
-    def _from_image(self, planes: Array, gains: Array | None, state: Array) -> None:
-        if gains is not None:
-            spectrum = _cosines(planes.copy())
-            spectrum /= gains
-            planes = _cosines(spectrum, inverse=True, shape=self._blocks.basis.shape)
-        self._blocks.analyse(planes, state)
+        transform, workers = idctn if inverse else dctn, get_threads()
+        return np.ascontiguousarray(transform(planes, 2, shape, (1, 2), "ortho", True, workers))
 
 
-def _cosines(planes: Array, inverse: bool = False, shape: tuple[int, int] | None = None) -> Array:
-    """The orthonormal cosine transform of each plane, padded to `shape`. It spoils its input."""
-    transform = idctn if inverse else dctn
-    result = transform(planes, 2, shape, (1, 2), "ortho", overwrite_x=True, workers=get_threads())
-    return np.ascontiguousarray(result)
+def _random_signs(shape: tuple[int, ...]) -> Array:
+    return np.random.default_rng(0).integers(0, 2, shape, np.int8) * np.float32(2) - 1
