@@ -26,7 +26,8 @@ class RandomHadamard:
         self._operator = pylops.FunctionOperator(
             self._forward, self._adjoint, len(self._rows), size, dtype=dtype
         )
-        self._y = self._forward(coefficients.ravel().astype(dtype))
+        self._truth = coefficients.ravel().astype(dtype)
+        self._y = self._forward(self._truth)
 
     def _forward(self, x: Array) -> Array:
         full = x.take(self._order, mode="clip")
@@ -51,6 +52,32 @@ class RandomHadamard:
 
     def basis_pursuit(self, iterations: int, tolerance: float) -> Array:
         """The image from spgl1 after this many iterations, at this optimality tolerance."""
+        return self._image(self._spgl1(self._operator, iterations, tolerance))
+
+    def iterations_to_pass(self, snr: float, tolerance: float, most: int) -> int | None:
+        """When spgl1 first has this SNR. It takes one adjoint product at each new estimate."""
+        errors: list[float] = []
+        latest = [self._truth * 0]
+
+        def forward(x: Array) -> Array:
+            latest[0] = x
+            return self._forward(x)
+
+        def adjoint(y: Array) -> Array:
+            estimate = latest[0] * np.linalg.norm(self._y)
+            errors.append(float(np.linalg.norm(estimate - self._truth)))
+            if errors[-1] < np.linalg.norm(self._truth) * 10 ** (-snr / 20):
+                raise StopIteration
+            return self._adjoint(y)
+
+        try:
+            watched = pylops.FunctionOperator(forward, adjoint, *self._operator.shape)
+            self._spgl1(watched, most, tolerance)
+        except StopIteration:
+            return len(errors)
+        return None
+
+    def _spgl1(self, operator: object, iterations: int, tolerance: float) -> Array:
         scale = np.linalg.norm(self._y)
         limits = {"iter_lim": iterations, "opt_tol": tolerance, "bp_tol": 1e-12, "ls_tol": 1e-12}
-        return self._image(spgl1.spg_bp(self._operator, self._y / scale, **limits)[0] * scale)
+        return np.asarray(spgl1.spg_bp(operator, self._y / scale, **limits)[0] * scale)

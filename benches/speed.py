@@ -19,6 +19,7 @@ from kerdock._core import simd
 from kerdock._wavelets import sparsify
 from matplotlib.figure import Figure
 from peers import Array, RandomHadamard
+from threadpoolctl import threadpool_limits
 from timing import best_seconds, require
 from transform import compare_transforms
 
@@ -41,19 +42,18 @@ def solver(image: Array, method: str, threads: int | None = None) -> Callable[[]
 
 
 def against_spgl1(_: argparse.Namespace) -> None:
-    """spgl1 gets the fewest iterations, at the best of three tolerances, that pass 100 dB."""
+    """spgl1 stops as soon as it passes 100 dB, at the better of two tolerances."""
     image = sparsify(photograph(), 0.05)
-    peer, ours, fewest, best = RandomHadamard(image, RATE), solver(image, "greedy"), 640, 0.0
-    for tolerance in (1e-6, 1e-7, 1e-8):
-        if kd.snr(image, peer.basis_pursuit(fewest, tolerance)) > 100:
-            too_few, best = 0, tolerance
-            while fewest - too_few > 0.04 * fewest:
-                middle = (too_few + fewest) // 2
-                passes = kd.snr(image, peer.basis_pursuit(middle, tolerance)) > 100
-                too_few, fewest = (too_few, middle) if passes else (middle, fewest)
-    require(best, "spgl1 passes 100 dB")
+    peer, ours = RandomHadamard(image, RATE), solver(image, "greedy")
+    fewest, best = 400, 0.0
+    for tolerance in (1e-8, 1e-6):
+        if needed := peer.iterations_to_pass(100, tolerance, fewest):
+            fewest, best = needed, tolerance
+    start = time.perf_counter()
+    result = peer.basis_pursuit(fewest, best)
+    theirs = time.perf_counter() - start
+    require(kd.snr(image, result) > 100, "spgl1 passes 100 dB")
     require(kd.snr(image, ours()) > 100, "greedy passes 100 dB")
-    theirs = best_seconds(partial(peer.basis_pursuit, fewest, best), repeats=2)[0]
     both, one = best_seconds(ours, solver(image, "greedy", 1))
     print(f"\nspgl1 {theirs:.2f} s ({fewest} iterations at tolerance {best})")
     print(f"greedy {both:.3f} s, {theirs / both:.1f} times faster; one thread {theirs / one:.1f}")
@@ -63,7 +63,7 @@ def against_fista(options: argparse.Namespace) -> None:
     """FISTA gets its best weight, found with the true image, and single precision."""
     image = photograph()
     peer = RandomHadamard(image, RATE, np.float32)
-    scores = {weight: kd.psnr(image, peer.fista(weight)) for weight in (0.5, 1, 2, 3, 5, 8, 16)}
+    scores = {weight: kd.psnr(image, peer.fista(weight)) for weight in (1, 2, 3, 4, 5, 6, 8, 16)}
     weight = max(scores, key=scores.__getitem__)
     double = RandomHadamard(image, RATE)
     times = best_seconds(partial(peer.fista, weight), partial(double.fista, weight), repeats=3)
@@ -172,8 +172,10 @@ def main() -> None:
     if options.alone:
         return alone(options.alone[0], int(options.alone[1]))
     print(f"{platform.machine()}, {os.cpu_count()} cores, {simd()[0]}")
-    for name in options.only:
-        parts[name](options)
+    # These solvers only take norms of vectors, which BLAS threads slow down.
+    with threadpool_limits(1, "blas"):
+        for name in options.only:
+            parts[name](options)
 
 
 if __name__ == "__main__":

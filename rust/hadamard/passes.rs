@@ -42,6 +42,11 @@ impl<T: Real> Kernel<T> for Leaf<'_, T> {
                 }
             }
             stride = 8 * V::LANES;
+            if len == 16 * stride {
+                // One pass for four stages. With a fixed stride it needs no registers for addresses.
+                // SAFETY: both places hold `len` values.
+                return unsafe { across_rows::<T, V, 16>(source, home, len, 8 * V::LANES) };
+            }
         } else if scale != T::one() {
             // SAFETY: the indices are those of the slice.
             (0..len).for_each(|i| unsafe { *home.add(i) = *home.add(i) * scale });
