@@ -7,7 +7,9 @@ CORE := python/kerdock/_core.abi3.so
 STALE := $(shell $(BIN)/pip --version 2>/dev/null | grep -qF "$(CURDIR)/.venv/" || echo stale)
 
 # Cargo would take these flags for an offer of job slots, which it cannot reach.
-unexport MAKEFLAGS
+unexport MAKEFLAGS MFLAGS
+# Modules are compiled as they are first used, which only pays if the result is kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint test-rust test-python quality bench stale
 

@@ -102,12 +102,12 @@ fn denoisers(criterion: &mut Criterion) {
         b.iter(|| mixture.denoise(&noisy, &segments, &[], &mut clean))
     });
 
-    let search = Search { side: 6, count: 40, stride: 4, reach: 16, offset: [0, 0] };
+    let search = Search { side: 6, count: 40, stride: 6, reach: 16, offset: [0, 0] };
     let find = || Groups::new(&noisy, [SIDE; 2], search, stop).unwrap();
     criterion.bench_function("block matching", |b| b.iter(find));
     let (groups, pilot) = (find(), Some(&noisy[..]));
-    let threshold = Shrinkage { count: 40, variance: 5.0, sharpenings: 3 };
-    let wiener = Shrinkage { count: 28, variance: 1.0, sharpenings: 0 };
+    let threshold = Shrinkage { count: 40, variance: 5.0, bends: &[-1.7, 1.4, -0.9] };
+    let wiener = Shrinkage { count: 28, variance: 1.0, bends: &[] };
     criterion.bench_function("group threshold", |b| {
         b.iter(|| groups.filter(&noisy, None, threshold, &mut clean, stop))
     });

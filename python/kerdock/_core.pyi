@@ -154,7 +154,7 @@ class Groups:
         pilot: NDArray[Any] | None,
         count: int,
         variance: float,
-        sharpenings: int,
+        bends: Sequence[float],
         clean: NDArray[Any],
     ) -> None:
         """Shrink each group by the covariance of `pilot`, or of `noisy` without one."""

@@ -1,6 +1,6 @@
-//! Small dense matrices whose entries are vectors: eight problems are solved at once.
+//! Small dense matrices whose entries are vectors: each lane solves a problem of its own.
 
-use crate::simd::Octet;
+use crate::simd::Octets;
 use std::ops::Range;
 
 /// A product takes its right factor in stripes of columns that stay in the first-level cache.
@@ -23,17 +23,27 @@ pub enum Fill {
     Symmetric,
 }
 
-/// `scale * left · right`, written or added to `out`. `right` and `out` are row-major, `width` wide.
+/// What is added to a product.
+#[derive(Clone, Copy)]
+pub enum Plus<V> {
+    Nothing,
+    /// What the output held before.
+    Output,
+    /// This multiple of the right factor, which then has the output's shape.
+    Right(V),
+}
+
+/// `scale * left · right + plus`, written to `out`. `right` and `out` are row-major, `width` wide.
 pub struct Product<'a, V> {
     pub left: Strided<'a, V>,
     pub right: &'a [V],
     pub width: usize,
     pub scale: V,
-    pub accumulate: bool,
+    pub plus: Plus<V>,
     pub fill: Fill,
 }
 
-impl<V: Octet> Product<'_, V> {
+impl<V: Octets> Product<'_, V> {
     /// One copy serves every caller, which keeps the instruction cache and the build small.
     #[inline(never)]
     pub fn write(&self, out: &mut [V]) {
@@ -43,7 +53,8 @@ impl<V: Octet> Product<'_, V> {
         );
     }
 
-    /// Tiles of 3×4 keep twelve sums and four operands in the sixteen registers of AVX2.
+    /// Tiles of 3×4 keep twelve sums and four operands in the sixteen registers of AVX2. AVX-512
+    /// has room for 4×4.
     #[inline(always)]
     fn write_tiles(&self, out: &mut [V]) {
         let (height, depth) = (out.len() / self.width, self.right.len() / self.width);
@@ -53,14 +64,17 @@ impl<V: Octet> Product<'_, V> {
                 < self.left.entries.len()
         );
         assert!(self.fill == Fill::All || height == self.width);
+        assert!(!matches!(self.plus, Plus::Right(_)) || height == depth);
         let stripes = (self.width * depth * size_of::<V>()).div_ceil(STRIPE_BYTES);
         let stripe = self.width.div_ceil(stripes).next_multiple_of(4);
+        let tall = if V::LANES > 8 { 4 } else { 3 };
         for start in (0..self.width).step_by(stripe) {
             let columns = start..self.width.min(start + stripe);
-            for row in (if self.fill == Fill::All { 0 } else { start }..height).step_by(3) {
-                match height - row {
+            for row in (if self.fill == Fill::All { 0 } else { start }..height).step_by(tall) {
+                match tall.min(height - row) {
                     1 => self.strip::<1>(row, columns.clone(), depth, out),
                     2 => self.strip::<2>(row, columns.clone(), depth, out),
+                    4 if V::LANES > 8 => self.strip::<4>(row, columns.clone(), depth, out),
                     _ => self.strip::<3>(row, columns.clone(), depth, out),
                 }
             }
@@ -115,12 +129,16 @@ impl<V: Octet> Product<'_, V> {
         }
         for (i, sums) in sums.iter_mut().enumerate() {
             for (j, sum) in sums.iter_mut().enumerate() {
+                let index = (row + i) * self.width + column + j;
                 // SAFETY: the tile lies inside `out`.
-                let entry = unsafe { out.get_unchecked_mut((row + i) * self.width + column + j) };
-                *sum = if self.accumulate {
-                    sum.mul_add(self.scale, *entry)
-                } else {
-                    *sum * self.scale
+                let entry = unsafe { out.get_unchecked_mut(index) };
+                *sum = match self.plus {
+                    Plus::Nothing => *sum * self.scale,
+                    Plus::Output => sum.mul_add(self.scale, *entry),
+                    // SAFETY: `write_tiles` checked that `right` is as high as `out`.
+                    Plus::Right(share) => {
+                        sum.mul_add(self.scale, share * unsafe { *self.right.get_unchecked(index) })
+                    }
                 };
                 *entry = *sum;
             }
@@ -147,7 +165,7 @@ const PANEL: usize = 8;
 ///
 /// It uses the symmetric sweep. λ is raised where f32 could not resolve it against C.
 #[inline(always)]
-pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels: &mut Vec<V>) {
+pub fn wiener_loss<V: Octets>(matrix: &mut [V], size: usize, lambda: f32, panels: &mut Vec<V>) {
     let (one, mut trace) = (V::splat(1.0), V::splat(0.0));
     for i in 0..size {
         trace = trace + matrix[i * size + i];
@@ -190,7 +208,7 @@ pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels:
         }
         let left = Strided { entries: multipliers, steps: [1, size] };
         let right = &columns[..count * size];
-        Product { left, right, width: size, scale: one, accumulate: true, fill: Fill::Lower }
+        Product { left, right, width: size, scale: one, plus: Plus::Output, fill: Fill::Lower }
             .write(matrix);
     }
     let factor = V::splat(-1.0) * lambda * shrink;
@@ -202,21 +220,13 @@ pub fn wiener_loss<V: Octet>(matrix: &mut [V], size: usize, lambda: f32, panels:
     }
 }
 
-/// Replaces symmetric B by B²(3 − 2B), which moves its eigenvalues towards 0 and 1: a threshold on
-/// them, without eigenvectors. `square` is scratch of the same size, and `factor` too.
+/// Writes B + a·B(I − B) for symmetric B. That moves the eigenvalues between 0 and 1 and keeps those
+/// two, so a few such bends make a threshold on them, without eigenvectors.
 #[inline(always)]
-pub fn sharpen<V: Octet>(matrix: &mut [V], size: usize, square: &mut [V], factor: &mut [V]) {
-    let (one, fill) = (V::splat(1.0), Fill::Symmetric);
-    let left = Strided { entries: &*matrix, steps: [size, 1] };
-    Product { left, right: matrix, width: size, scale: one, accumulate: false, fill }.write(square);
-    for (factor, &entry) in factor.iter_mut().zip(&*matrix) {
-        *factor = V::splat(-2.0) * entry;
-    }
-    for i in 0..size {
-        factor[i * size + i] = factor[i * size + i] + V::splat(3.0);
-    }
-    let left = Strided { entries: &*factor, steps: [size, 1] };
-    Product { left, right: square, width: size, scale: one, accumulate: false, fill }.write(matrix);
+pub fn bend<V: Octets>(matrix: &[V], size: usize, a: f32, out: &mut [V]) {
+    let left = Strided { entries: matrix, steps: [size, 1] };
+    let (scale, plus) = (V::splat(-a), Plus::Right(V::splat(1.0 + a)));
+    Product { left, right: matrix, width: size, scale, plus, fill: Fill::Symmetric }.write(out);
 }
 
 #[cfg(test)]
@@ -229,7 +239,7 @@ mod tests {
     fn the_loss_inverts_the_regularised_covariance() {
         type V = Portable<f32, 8>;
         let (size, lambda) = (16, 3.0);
-        let data: Vec<V> = noise(8 * 12 * size, 0).chunks(8).map(V::read).collect();
+        let data: Vec<V> = bytemuck::cast_slice(&noise(8 * 12 * size, 0)).to_vec();
         let mut covariance = vec![V::splat(0.0); size * size];
         let left = Strided { entries: &data, steps: [1, size] };
         Product {
@@ -237,15 +247,16 @@ mod tests {
             right: &data,
             width: size,
             scale: V::splat(1.0),
-            accumulate: false,
+            plus: Plus::Nothing,
             fill: Fill::Symmetric,
         }
         .write(&mut covariance);
         let mut loss = covariance.clone();
         wiener_loss(&mut loss, size, lambda, &mut Vec::new());
         for (i, j, lane) in (0..size * size * 8).map(|n| (n / 8 / size, n / 8 % size, n % 8)) {
-            let at =
-                |matrix: &[V], row: usize, column: usize| matrix[row * size + column].lanes()[lane];
+            let at = |matrix: &[V], row: usize, column: usize| {
+                bytemuck::cast::<V, [f32; 8]>(matrix[row * size + column])[lane]
+            };
             let product: f32 = (0..size).map(|k| at(&covariance, i, k) * at(&loss, k, j)).sum();
             assert!((product / lambda + at(&loss, i, j) - f32::from(i == j)).abs() < 1e-4);
         }

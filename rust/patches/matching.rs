@@ -2,14 +2,16 @@
 
 use super::Search;
 use super::tile::Tile;
-use crate::simd::{Octet, OctetKernel};
+use crate::simd::{Octets, OctetsKernel};
 
-/// Candidates are taken in runs of this many vectors, whose sums hide each other's latency.
-const RUN: usize = 4;
+/// Candidates are taken in runs of this many columns.
+const RUN: usize = 32;
+/// Sums that are formed side by side, to hide each other's latency.
+const SUMS: usize = 8;
 /// The low bits of a distance give way to the candidate's index, so that one number sorts both.
 const INDEX_BITS: u32 = 13;
-/// Minima are kept over this many vectors of candidates, to bound the distances that matter.
-const BUCKETS: usize = 16;
+/// Minima are kept over this many sets of candidates, to bound the distances that matter.
+const BUCKETS: usize = 128;
 /// Larger than any distance that matters, and finite with any index in its low bits.
 const FAR: f32 = 1e30;
 
@@ -19,13 +21,14 @@ pub struct Matching<'a> {
     pub search: Search,
 }
 
-impl OctetKernel for Matching<'_> {
+impl OctetsKernel for Matching<'_> {
     #[inline(always)]
-    fn run<V: Octet>(self) {
+    fn run<V: Octets>(self) {
         let Self { tile, guide, search } = self;
         let Search { side, count, reach, .. } = search;
-        let (pitch, stripe) = (tile.pitch(), (2 * reach).next_multiple_of(8 * RUN));
-        let mut distances = vec![V::splat(0.0); (2 * reach + 1) * stripe / 8];
+        let (pitch, stripe) = (tile.pitch(), (2 * reach).next_multiple_of(RUN));
+        let (vectors, tall) = (stripe / V::LANES, SUMS * V::LANES / RUN);
+        let mut distances = vec![V::splat(0.0); (2 * reach + tall) * vectors];
         let patch_rows = tile.patch_rows(side, guide.len());
         let offsets: Vec<usize> = patch_rows.into_iter().flat_map(|row| row..row + side).collect();
         let (mut keys, mut pixels) = (Vec::new(), vec![V::splat(0.0); offsets.len()]);
@@ -39,15 +42,22 @@ impl OctetKernel for Matching<'_> {
                 for (pixel, offset) in pixels.iter_mut().zip(&offsets) {
                     *pixel = V::splat(guide[top * pitch + left + offset]);
                 }
-                let distances = &mut distances[..rows.len() * stripe / 8];
-                for (row, distances) in rows.clone().zip(distances.chunks_exact_mut(stripe / 8)) {
-                    let runs =
-                        columns.clone().step_by(8 * RUN).zip(distances.as_chunks_mut::<RUN>().0);
-                    for (column, sums) in runs {
-                        *sums = run_distances(&guide[row * pitch + column..], &offsets, &pixels);
+                for (row, distances) in
+                    rows.clone().step_by(tall).zip(distances.chunks_exact_mut(tall * vectors))
+                {
+                    for (run, column) in columns.clone().step_by(RUN).enumerate() {
+                        let sums =
+                            run_distances(&guide[row * pitch + column..], pitch, &offsets, &pixels);
+                        for (i, sum) in sums.into_iter().enumerate() {
+                            let (down, right) = (i * V::LANES / RUN, i * V::LANES % RUN);
+                            distances[down * vectors + (run * RUN + right) / V::LANES] = sum;
+                        }
                     }
-                    if columns.len() < stripe {
-                        bytemuck::cast_slice_mut::<V, f32>(distances)[columns.len()..].fill(FAR);
+                }
+                let distances = &mut distances[..rows.len() * vectors];
+                if columns.len() < stripe {
+                    for row in bytemuck::cast_slice_mut::<V, f32>(distances).chunks_mut(stripe) {
+                        row[columns.len()..].fill(FAR);
                     }
                 }
                 // A reference always belongs to its own group, so that every pixel is covered.
@@ -70,16 +80,22 @@ impl OctetKernel for Matching<'_> {
     }
 }
 
-/// The squared distances from a reference to the patches whose corners are the first pixels.
-/// `offsets` ascend.
+/// The squared distances from a reference to the patches whose corners are the first `RUN` pixels of
+/// the first few rows. `offsets` ascend.
 #[inline(always)]
-fn run_distances<V: Octet>(guide: &[f32], offsets: &[usize], pixels: &[V]) -> [V; RUN] {
-    assert!(offsets[offsets.len() - 1] + 8 * RUN <= guide.len());
-    let mut sums = [V::splat(0.0); RUN];
+fn run_distances<V: Octets>(
+    guide: &[f32],
+    pitch: usize,
+    offsets: &[usize],
+    pixels: &[V],
+) -> [V; SUMS] {
+    let start = |i: usize| i * V::LANES / RUN * pitch + i * V::LANES % RUN;
+    assert!(offsets[offsets.len() - 1] + start(SUMS - 1) + V::LANES <= guide.len());
+    let mut sums = [V::splat(0.0); SUMS];
     for (offset, &pixel) in offsets.iter().zip(pixels) {
         for (i, sum) in sums.iter_mut().enumerate() {
             // SAFETY: the assertion covers the last vector of the last pixel.
-            let difference = unsafe { V::load(guide.as_ptr().add(offset + 8 * i)) } - pixel;
+            let difference = pixel - unsafe { V::load(guide.as_ptr().add(offset + start(i))) };
             *sum = difference.mul_add(difference, *sum);
         }
     }
@@ -91,22 +107,22 @@ fn run_distances<V: Octet>(guide: &[f32], offsets: &[usize], pixels: &[V]) -> [V
 
 /// Leaves in `keys` the `count` least distances, ascending, each with its index in its low bits.
 #[inline(always)]
-fn nearest<V: Octet>(distances: &[V], count: usize, keys: &mut Vec<u32>) {
+fn nearest<V: Octets>(distances: &[V], count: usize, keys: &mut Vec<u32>) {
     // The count-th least of the buckets' minima is an upper bound, and seldom a loose one.
-    let mut minima = [V::splat(FAR); BUCKETS];
-    for distances in distances.chunks(BUCKETS) {
+    let minima = &mut [V::splat(FAR); BUCKETS / 8][..BUCKETS / V::LANES];
+    for distances in distances.chunks(minima.len()) {
         for (least, &distance) in minima.iter_mut().zip(distances) {
             *least = least.min(distance);
         }
     }
-    let minima: &mut [u32] = bytemuck::cast_slice_mut(&mut minima);
+    let minima: &mut [u32] = bytemuck::cast_slice_mut(minima);
     let bound = V::splat(f32::from_bits(*minima.select_nth_unstable(count).1));
     keys.clear();
     let bits: &[u32] = bytemuck::cast_slice(distances);
-    for (distances, start) in distances.chunks(8).zip((0..).step_by(64)) {
+    for (distances, start) in distances.chunks(64 / V::LANES).zip((0..).step_by(64)) {
         let mut mask = 0u64;
         for (i, distance) in distances.iter().enumerate() {
-            mask |= u64::from(distance.at_most(bound)) << (8 * i);
+            mask |= u64::from(distance.at_most(bound)) << (V::LANES * i);
         }
         while mask != 0 {
             let index = start + mask.trailing_zeros();

@@ -38,13 +38,13 @@ pub struct Search {
 
 /// How a group is filtered: with covariance C, it loses λ(C + λI)⁻¹ of each centred patch.
 #[derive(Clone, Copy, Debug)]
-pub struct Shrinkage {
+pub struct Shrinkage<'a> {
     /// How many of a group's patches take part, nearest first.
     pub count: usize,
     /// λ.
     pub variance: f32,
-    /// How often the loss is sharpened towards a threshold at λ.
-    pub sharpenings: usize,
+    /// Each a in turn replaces the loss B by B + a·B(I − B). The pair (−1, 1) sharpens it.
+    pub bends: &'a [f32],
 }
 
 /// The groups of similar patches in an image.
@@ -211,9 +211,9 @@ mod tests {
             let denoise = |isa| {
                 let groups = Groups::on(isa, &noisy, shape, search, &stop).unwrap();
                 let (mut pilot, mut clean) = (noisy.clone(), noisy.clone());
-                let threshold = Shrinkage { count, variance: 10.0, sharpenings: 2 };
+                let threshold = Shrinkage { count, variance: 10.0, bends: &[-1.0, 1.0, 1.0, -1.0] };
                 groups.filter(&noisy, None, threshold, &mut pilot, &stop).unwrap();
-                let wiener = Shrinkage { count, variance: 1.0, sharpenings: 0 };
+                let wiener = Shrinkage { count, variance: 1.0, bends: &[] };
                 groups.filter(&noisy, Some(&pilot), wiener, &mut clean, &stop).unwrap();
                 clean
             };

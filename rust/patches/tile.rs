@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-/// Zeros after the last row of a window, so that a run of vectors may start at any pixel.
-const MARGIN: usize = 40;
+/// Rows and values of zeros after a window, so that runs of vectors may start at any pixel.
+const MARGIN: [usize; 2] = [3, 40];
 
 /// Some reference patches, the window of the image that their searches reach, and their groups.
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ impl Tile {
     }
 
     pub fn window_len(&self) -> usize {
-        self.window[0].len() * self.pitch() + MARGIN
+        (self.window[0].len() + MARGIN[0]) * self.pitch() + MARGIN[1]
     }
 
     /// Where each row of a patch starts relative to its corner, in windows of `len` values in all.

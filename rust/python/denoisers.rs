@@ -106,14 +106,14 @@ impl Groups {
         pilot: Option<&Bound<'_, PyAny>>,
         count: usize,
         variance: f32,
-        sharpenings: usize,
+        bends: Vec<f32>,
         clean: &Bound<'_, PyAny>,
     ) -> PyResult<()> {
         let (input, pilot, mut output) =
             (arrays::read(noisy)?, pilot.map(arrays::read).transpose()?, arrays::write(clean)?);
         let (input, output) = (input.as_slice()?, output.as_slice_mut()?);
         let pilot = pilot.as_ref().map(|pilot| pilot.as_slice()).transpose()?;
-        let shrinkage = Shrinkage { count, variance, sharpenings };
+        let shrinkage = Shrinkage { count, variance, bends: &bends };
         threads::run_until_signal(noisy.py(), |stop| {
             self.0.filter(input, pilot, shrinkage, output, stop)
         })

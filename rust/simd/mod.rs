@@ -7,6 +7,8 @@
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+#[cfg(target_arch = "x86_64")]
+mod x86_octets;
 
 pub(crate) use portable::Portable;
 use std::ops::{Add, AddAssign, Mul, Sub};
@@ -71,16 +73,24 @@ impl Isa {
         }
     }
 
-    /// Runs a kernel that is laid out for eight `f32` lanes.
+    /// Runs a kernel that is laid out for `f32` lanes in eights.
     #[inline]
-    pub(crate) fn run_octets(self, kernel: impl OctetKernel) {
+    pub(crate) fn run_octets(self, kernel: impl OctetsKernel) {
         match self.0 {
-            // SAFETY: both x86 sets include AVX2 and FMA.
+            // SAFETY: an `Isa` is only made for a set that the CPU has.
             #[cfg(target_arch = "x86_64")]
-            1 | 2 => unsafe {
+            1 => unsafe {
                 x86::with_avx2(
                     #[inline(always)]
                     || kernel.run::<x86::F32x8>(),
+                )
+            },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            2 => unsafe {
+                x86::with_avx512(
+                    #[inline(always)]
+                    || kernel.run::<x86::F32x16>(),
                 )
             },
             _ => kernel.run::<Portable<f32, 8>>(),
@@ -104,9 +114,9 @@ pub(crate) trait Kernel<T> {
     fn run<V: Vector<Scalar = T>>(self);
 }
 
-/// As [`Kernel`], for eight `f32` lanes.
-pub(crate) trait OctetKernel {
-    fn run<V: Octet>(self);
+/// As [`Kernel`], for `f32` lanes in eights.
+pub(crate) trait OctetsKernel {
+    fn run<V: Octets>(self);
 }
 
 /// A register of floats.
@@ -132,27 +142,28 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn swap_lanes(self, distance: usize) -> Self;
 }
 
-/// Eight `f32` lanes, with what the denoisers need beyond [`Vector`].
-pub(crate) trait Octet: Vector<Scalar = f32> + bytemuck::Pod {
+/// One or two octets of `f32` lanes, with what the patch filter needs beyond [`Vector`].
+pub(crate) trait Octets: Vector<Scalar = f32> + bytemuck::Pod {
     /// Runs an `#[inline(always)]` closure with this type's instructions, from a function that is
     /// not itself inlined into a kernel.
     fn enabled(work: impl FnOnce());
+    /// Reads octet h from `source(h)`.
+    ///
+    /// # Safety
+    /// Eight values must be readable at each source.
+    unsafe fn load_octets(source: impl Fn(usize) -> *const f32) -> Self;
+    /// Adds octet h to the values at `target(h)`. The targets may overlap.
+    ///
+    /// # Safety
+    /// Eight values must be writable at each target.
+    unsafe fn add_octets(self, target: impl Fn(usize) -> *mut f32);
+    /// Transposes the 8×8 matrix that each octet of the rows makes up.
     fn transpose(rows: [Self; 8]) -> [Self; 8];
     fn recip(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     /// Bit i is set if lane i is at most lane i of `bound`.
     fn at_most(self, bound: Self) -> u32;
-
-    #[inline(always)]
-    fn read(values: &[f32]) -> Self {
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..8]))
-    }
-
-    #[inline(always)]
-    fn lanes(self) -> [f32; 8] {
-        bytemuck::cast(self)
-    }
 }
 
 /// `f32` or `f64`.

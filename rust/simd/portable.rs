@@ -1,6 +1,6 @@
 //! Vectors as plain arrays, for any CPU. The compiler maps them to SSE2 or NEON.
 
-use super::{Octet, Vector};
+use super::{Octets, Vector};
 use num_traits::Float;
 use std::array::from_fn;
 
@@ -61,10 +61,22 @@ impl<T: Float, const N: usize> Vector for Portable<T, N> {
     }
 }
 
-impl Octet for Portable<f32, 8> {
+impl Octets for Portable<f32, 8> {
     #[inline(always)]
     fn enabled(work: impl FnOnce()) {
         work();
+    }
+
+    #[inline(always)]
+    unsafe fn load_octets(source: impl Fn(usize) -> *const f32) -> Self {
+        // SAFETY: the caller vouches for the memory.
+        unsafe { Self::load(source(0)) }
+    }
+
+    #[inline(always)]
+    unsafe fn add_octets(self, target: impl Fn(usize) -> *mut f32) {
+        // SAFETY: the caller vouches for the memory.
+        unsafe { (self + Self::load(target(0))).store(target(0)) }
     }
 
     #[inline(always)]

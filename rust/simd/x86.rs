@@ -3,7 +3,7 @@
 //! The intrinsics are sound because these types are only reached through `Isa`, which has checked
 //! the CPU.
 
-use super::{Octet, Vector};
+use super::Vector;
 use std::arch::x86_64::*;
 
 /// 0 for neither set, 1 for AVX2 with FMA, 2 for AVX-512 as well.
@@ -32,7 +32,7 @@ macro_rules! vector {
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
-        pub struct $name($register);
+        pub struct $name(pub(super) $register);
 
         $(impl std::ops::$operator for $name {
             type Output = Self;
@@ -134,66 +134,5 @@ vector! {
     |value| {
         1 => _mm512_permute_pd::<0b0101_0101>(value),
         _ => _mm512_shuffle_f64x2::<0b10_11_00_01>(value, value),
-    }
-}
-
-// SAFETY: a transparent wrapper of eight floats, for which every bit pattern is valid.
-unsafe impl bytemuck::Zeroable for F32x8 {}
-// SAFETY: as above.
-unsafe impl bytemuck::Pod for F32x8 {}
-
-impl Octet for F32x8 {
-    #[inline(always)]
-    fn enabled(work: impl FnOnce()) {
-        // SAFETY: the CPU has the instructions.
-        unsafe { with_avx2(work) }
-    }
-
-    #[inline(always)]
-    fn transpose(rows: [Self; 8]) -> [Self; 8] {
-        // SAFETY: the CPU has the instructions.
-        unsafe {
-            let mut quads = [rows[0].0; 8];
-            for half in [0, 4] {
-                let (a, b, c, d) =
-                    (rows[half].0, rows[half + 1].0, rows[half + 2].0, rows[half + 3].0);
-                let (low_ab, high_ab) = (_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b));
-                let (low_cd, high_cd) = (_mm256_unpacklo_ps(c, d), _mm256_unpackhi_ps(c, d));
-                quads[half] = _mm256_shuffle_ps::<0x44>(low_ab, low_cd);
-                quads[half + 1] = _mm256_shuffle_ps::<0xEE>(low_ab, low_cd);
-                quads[half + 2] = _mm256_shuffle_ps::<0x44>(high_ab, high_cd);
-                quads[half + 3] = _mm256_shuffle_ps::<0xEE>(high_ab, high_cd);
-            }
-            let mut columns = rows;
-            for i in 0..4 {
-                columns[i] = Self(_mm256_permute2f128_ps::<0x20>(quads[i], quads[i + 4]));
-                columns[i + 4] = Self(_mm256_permute2f128_ps::<0x31>(quads[i], quads[i + 4]));
-            }
-            columns
-        }
-    }
-
-    #[inline(always)]
-    fn recip(self) -> Self {
-        // SAFETY: the CPU has the instructions.
-        Self(unsafe { _mm256_div_ps(_mm256_set1_ps(1.0), self.0) })
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        // SAFETY: the CPU has the instruction.
-        Self(unsafe { _mm256_min_ps(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        // SAFETY: the CPU has the instruction.
-        Self(unsafe { _mm256_max_ps(self.0, other.0) })
-    }
-
-    #[inline(always)]
-    fn at_most(self, bound: Self) -> u32 {
-        // SAFETY: the CPU has the instructions.
-        unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LE_OQ>(self.0, bound.0)) as u32 }
     }
 }

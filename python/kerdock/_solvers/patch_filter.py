@@ -12,9 +12,9 @@ LEAST_SIDE = 8
 """A shorter side leaves no room for patches."""
 
 _REACH = 16
-_THRESHOLD = 1.3
+_THRESHOLD = 1.25
 """The threshold on a group's eigenvalues, over the largest that noise alone would give."""
-_SHARPENINGS = 3
+_BENDS = -1.252, 1.994, 0.917, -0.949
 _OFFSETS = (0, 0), (2, 2), (0, 2), (2, 0), (1, 1), (3, 3), (1, 3), (3, 1)
 
 
@@ -58,11 +58,11 @@ class PatchFilter:
     def __call__(self, noisy: Array, sigma: float) -> Array:
         """A threshold, then a Wiener filter with its result as the pilot."""
         pilot, clean = self._threshold(noisy, sigma, self._sizes.threshold), np.empty_like(noisy)
-        self._groups.filter(noisy, pilot, self._sizes.wiener, sigma**2, 0, clean)
+        self._groups.filter(noisy, pilot, self._sizes.wiener, sigma**2, (), clean)
         return clean
 
     def _threshold(self, noisy: Array, sigma: float, count: int) -> Array:
         edge = (sigma * (1 + self._sizes.side * (len(noisy) / count) ** 0.5)) ** 2
         clean = np.empty_like(noisy)
-        self._groups.filter(noisy, None, count, _THRESHOLD * edge, _SHARPENINGS, clean)
+        self._groups.filter(noisy, None, count, _THRESHOLD * edge, _BENDS, clean)
         return clean

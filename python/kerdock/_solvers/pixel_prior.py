@@ -118,7 +118,8 @@ class PixelPrior:
         if self._own:
             return planes
         transform, workers = idctn if inverse else dctn, get_threads()
-        return np.ascontiguousarray(transform(planes, 2, shape, (1, 2), "ortho", True, workers))
+        result: Array = transform(planes, 2, shape, (1, 2), "ortho", True, workers)
+        return np.ascontiguousarray(result)
 
 
 def _random_signs(shape: tuple[int, ...]) -> Array:
