@@ -27,7 +27,6 @@ _LEAST_OUTPUTS = 64
 _AMPLE_OUTPUTS = 400
 """A prior learned from fewer is so unsure that its answer is averaged with the linear one."""
 _DAMPING = 0.93
-_AVERAGED_ROUNDS = 3
 _UNSUITED = 1.3
 """A prior whose first round multiplies the residual's power by this does not suit the image."""
 
@@ -107,7 +106,7 @@ def _refine(
     """Follow the prior's plan. `found` stands unless the residual falls below where it was."""
     state.calibration = prior.calibration
     guard, start, rounds = Guard(state, _DAMPING), state.power, state.rounds
-    estimates: deque[Array] = deque(maxlen=_AVERAGED_ROUNDS)
+    estimates: deque[Array] = deque(maxlen=prior.settled)
     for index, planned in enumerate(prior.plan):
         problem.tick()
         rounds += 1

@@ -13,17 +13,17 @@ from .problem import Denoiser, Problem
 from .spectra import Spectra
 
 _PROBE_SIZE = 0.1
-_NOISE_IN_GUIDE = np.float32(0.55)
+_NOISE_IN_GUIDE = np.float32(0.65)
 """Patches are matched on an image this far from the last estimate towards the noisy one."""
 _MAX_TOTAL_SLOPE = 1.5
 """Slopes that add up to much more than the measurements can bear would feed on themselves."""
 _SCARCE = 0.17
 """Below this many measurements a pixel, patches are larger and rounds more."""
 
-# A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. Two
-# rounds in a row on old slopes were seen to drift.
-_PLAN = "mpr pr pr mp p mp - mp - mp -"
-_SCARCE_PLAN = "mpr pr pr mp p p mp p p mp p mp -"
+# A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. Before
+# the end, two rounds in a row on old slopes were seen to drift.
+_PLAN = "mpr pr pr mp p mp m mp m mp m m"
+_SCARCE_PLAN = "mpr pr pr mpr pr pr mp p p mp p p mp p mp m"
 _OWN_PLAN = "p " * 16
 
 
@@ -48,7 +48,8 @@ def _filtered_shape(shape: tuple[int, int], density: float) -> tuple[int, int]:
 class PixelPrior:
     """A denoiser of images as a prior on blocks. Its slopes come from a random probe.
 
-    Set `round` before each call; `plan` is the sequence to follow.
+    Set `round` before each call; `plan` is the sequence to follow, and its last `settled` rounds
+    are worth averaging.
     """
 
     def __init__(
@@ -68,7 +69,7 @@ class PixelPrior:
         self.calibration = 1 + 0.3 * bias, 1 + 0.5 * bias
         words = (_OWN_PLAN if self._own else _SCARCE_PLAN if scarce else _PLAN).split()
         self.plan = [Round("m" in word, "p" in word, "r" in word) for word in words]
-        self.round = self.plan[0]
+        self.round, self.settled = self.plan[0], 3 if self._own or scarce else 5
 
     def __call__(self, noisy: Array, variances: Array, clean: Array) -> Array:
         denoise: Denoiser = self._filter.rough if self.round.rough else self._filter
