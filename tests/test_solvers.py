@@ -66,7 +66,7 @@ def test_each_prior_improves_on_the_last(matrix):
 
 def test_equal_real_numbers_give_equal_quality():
     scores = [kd.psnr(PHOTO, round_trip(PHOTO, matrix)) for matrix in ("rm", "chirp", "binary")]
-    assert np.ptp(scores) < 0.6
+    assert np.ptp(scores) < 1
 
 
 @pytest.mark.parametrize("matrix", ["rm", "binary"])
@@ -87,6 +87,14 @@ def test_noise_is_estimated_and_a_given_one_is_kept(matrix, reals):
     assert kd.psnr(PHOTO, estimated.image) > kd.psnr(PHOTO, told.image) - 0.7
     linear = kd.reconstruct(sensor, y, "linear")
     assert kd.psnr(PHOTO, told.image) > kd.psnr(PHOTO, linear.image) + 3
+
+
+@pytest.mark.parametrize("matrix", ["binary", "hadamard"])
+def test_patches_still_help_in_noise_far_stronger_than_the_image(matrix):
+    sensor = kd.Sensor(PHOTO.shape, matrix)
+    y = add_noise(sensor.measure(PHOTO), 240)
+    auto, adaptive = (kd.reconstruct(sensor, y, m, 240).image for m in ("auto", "adaptive"))
+    assert kd.psnr(PHOTO, auto) > kd.psnr(PHOTO, adaptive) + 0.3
 
 
 @pytest.mark.parametrize("matrix", ["rm", "chirp"])

@@ -235,9 +235,20 @@ mod tests {
     use crate::simd::{Portable, Vector};
     use crate::testing::noise;
 
+    type V = Portable<f32, 8>;
+
+    #[test]
+    fn a_bend_moves_the_eigenvalues() {
+        // The eigenvalues are 0.8 and 0.2, and x + 2x(1 − x) takes them to 1.12 and 0.52.
+        let mut bent = [V::splat(0.0); 4];
+        bend(&[0.5, 0.3, 0.3, 0.5].map(V::splat), 2, 2.0, &mut bent);
+        for (entry, expected) in bent.into_iter().zip([0.82, 0.3, 0.3, 0.82]) {
+            assert!((bytemuck::cast::<V, [f32; 8]>(entry)[5] - expected).abs() < 1e-6);
+        }
+    }
+
     #[test]
     fn the_loss_inverts_the_regularised_covariance() {
-        type V = Portable<f32, 8>;
         let (size, lambda) = (16, 3.0);
         let data: Vec<V> = bytemuck::cast_slice(&noise(8 * 12 * size, 0)).to_vec();
         let mut covariance = vec![V::splat(0.0); size * size];

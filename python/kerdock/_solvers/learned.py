@@ -81,7 +81,9 @@ def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool)
     noise = state.noise
     found = Solution(state.estimate(beyond_grain(first, noise)), status, state.rounds, noise)
     if patches and (first.denoiser or min(first.sensor.shape) >= LEAST_SIDE):
-        pixels = PixelPrior(first, blocks, spectra, len(scene) * first.planes)
+        if relative := beyond_grain(first, noise):
+            relative /= max(float(blocks.synthesise(found.values).std((1, 2)).max()), 1e-9)
+        pixels = PixelPrior(first, blocks, spectra, len(scene) * first.planes, relative)
         found = _refine(first, state, pixels, found)
     else:
         first.tick()

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.fft import dctn, idctn
 
 from .._checks import Array
-from .._core import get_threads
 from .._matrices.imaging import BasisBlocks
-from .patch_filter import LARGE, LEAST_SIDE, SMALL, PatchFilter
+from .cosines import from_cosines, to_cosines
+from .patch_filter import PatchFilter, filtered_shape, is_hard
 from .problem import Denoiser, Problem
 from .spectra import Spectra
 
@@ -17,13 +16,11 @@ _NOISE_IN_GUIDE = np.float32(0.65)
 """Patches are matched on an image this far from the last estimate towards the noisy one."""
 _MAX_TOTAL_SLOPE = 1.5
 """Slopes that add up to much more than the measurements can bear would feed on themselves."""
-_SCARCE = 0.17
-"""Below this many measurements a pixel, patches are larger and rounds more."""
 
 # A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. Before
 # the end, two rounds in a row on old slopes were seen to drift.
 _PLAN = "mpr pr pr mp p mp m mp m mp m m"
-_SCARCE_PLAN = "mpr pr pr mpr pr pr mp p p mp p p mp p mp m"
+_HARD_PLAN = "mpr pr pr mpr pr pr mp p p mp p p mp p mp m"
 _OWN_PLAN = "p " * 16
 
 
@@ -36,15 +33,6 @@ class Round:
     rough: bool = False
 
 
-def _filtered_shape(shape: tuple[int, int], density: float) -> tuple[int, int]:
-    """The lower frequencies that are filtered, as a smaller image; the rest are taken to be zero.
-
-    The patch filter lets through too much noise for under about 0.1 measurements a pixel.
-    """
-    zoom = min(1, density / (0.14 - 0.4 * min(density, 0.1))) ** 0.5
-    return max(LEAST_SIDE, round(shape[0] * zoom)), max(LEAST_SIDE, round(shape[1] * zoom))
-
-
 class PixelPrior:
     """A denoiser of images as a prior on blocks. Its slopes come from a random probe.
 
@@ -53,23 +41,23 @@ class PixelPrior:
     """
 
     def __init__(
-        self, problem: Problem, blocks: BasisBlocks, spectra: Spectra, planes: int
+        self, problem: Problem, blocks: BasisBlocks, spectra: Spectra, planes: int, noise: float
     ) -> None:
+        """`noise` is the deviation of the noise on y over that of the image."""
         self._blocks, self._spectra, self._own = blocks, spectra, problem.denoiser
         self._slopes = np.zeros(())
         self._last: Array | None = None
         density = problem.reals_per_unknown
         self._share = len(problem.y) / (problem.planes * blocks.blocks.block_len)
-        self._shape, scarce = _filtered_shape(problem.sensor.shape, density), density < _SCARCE
-        if self._own:
-            self._shape = problem.sensor.shape
-        self._filter = PatchFilter((LARGE if scarce else SMALL).for_planes(planes))
+        shape, hard = problem.sensor.shape, is_hard(density, noise)
+        self._shape = shape if self._own else filtered_shape(shape, density, noise)
+        self._filter = PatchFilter(planes, hard)
         # Fitted on photographs: the patch filter is well calibrated only where measurements abound.
         bias = 0 if self._own else float(np.clip(2 - 4 * density, 0, 1))
         self.calibration = 1 + 0.3 * bias, 1 + 0.5 * bias
-        words = (_OWN_PLAN if self._own else _SCARCE_PLAN if scarce else _PLAN).split()
+        words = (_OWN_PLAN if self._own else _HARD_PLAN if hard else _PLAN).split()
         self.plan = [Round("m" in word, "p" in word, "r" in word) for word in words]
-        self.round, self.settled = self.plan[0], 3 if self._own or scarce else 5
+        self.round, self.settled = self.plan[0], 3 if self._own or hard else 5
 
     def __call__(self, noisy: Array, variances: Array, clean: Array) -> Array:
         denoise: Denoiser = self._filter.rough if self.round.rough else self._filter
@@ -85,10 +73,10 @@ class PixelPrior:
         spectrum = self._spectrum(noisy)
         if self.round.match:
             guide = self._last + _NOISE_IN_GUIDE * (spectrum - self._last)
-            self._filter.match(self._cosines(guide * gains, inverse=True), self.round.rough)
+            self._filter.match(self._planes(guide * gains), self.round.rough)
 
         def denoised(spectrum: Array) -> Array:
-            image = self._cosines(spectrum * gains, inverse=True)
+            image = self._planes(spectrum * gains)
             return np.asarray(self._cosines(denoise(image, sigma)) / gains)
 
         self._last = denoised(spectrum)
@@ -104,23 +92,17 @@ class PixelPrior:
         return np.asarray(self._slopes / np.maximum(1, total / _MAX_TOTAL_SLOPE))
 
     def _spectrum(self, state: Array) -> Array:
-        return self._cosines(self._blocks.synthesise(state))[:, : self._shape[0], : self._shape[1]]
+        return self._cosines(self._blocks.synthesise(state))
 
     def _write(self, spectrum: Array, state: Array) -> None:
-        self._blocks.analyse(self._cosines(spectrum, True, self._blocks.basis.shape), state)
+        self._blocks.analyse(self._planes(spectrum, self._blocks.basis.shape), state)
 
-    def _cosines(
-        self, planes: Array, inverse: bool = False, shape: tuple[int, int] | None = None
-    ) -> Array:
-        """The orthonormal cosine transform of each plane, padded to `shape`. It spoils its input.
+    def _cosines(self, planes: Array) -> Array:
+        """A user's denoiser gets the image as it is, so there the pixels stand in for these."""
+        return planes if self._own else to_cosines(planes, self._shape)
 
-        A user's denoiser gets the image as it is, so there the pixels stand in for the spectrum.
-        """
-        if self._own:
-            return planes
-        transform, workers = idctn if inverse else dctn, get_threads()
-        result: Array = transform(planes, 2, shape, (1, 2), "ortho", True, workers)
-        return np.ascontiguousarray(result)
+    def _planes(self, spectrum: Array, shape: tuple[int, int] | None = None) -> Array:
+        return spectrum if self._own else from_cosines(spectrum, shape or self._shape)
 
 
 def _random_signs(shape: tuple[int, ...]) -> Array:

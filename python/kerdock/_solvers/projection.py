@@ -10,11 +10,12 @@ import numpy as np
 
 from .._checks import Array
 from .._results import Solution, Status
+from .cosines import from_cosines, to_cosines
 from .least_squares import correction
 from .linear import linear, smooth_correction
 from .mixture import SHIFTS, ShiftedMixture
 from .noise_level import beyond_grain, noise_in_detail
-from .patch_filter import LEAST_SIDE, SMALL, PatchFilter
+from .patch_filter import LEAST_SIDE, PatchFilter, filtered_shape, is_hard
 from .problem import Problem
 
 _ROUNDS = 18
@@ -25,9 +26,12 @@ _LAST_SIGMA = 0.1
 class _Denoiser:
     """The user's denoiser, the patch filter or the mixture, for planes with white noise."""
 
-    def __init__(self, problem: Problem, planes: int, patches: bool) -> None:
+    def __init__(self, problem: Problem, planes: int, patches: bool, noise: float) -> None:
+        """`noise` is the deviation of the noise on the pixels over that of the image."""
         self._own, self._mixture = problem.denoiser, ShiftedMixture(problem.wavelets)
-        self._filter = PatchFilter(SMALL.for_planes(planes))
+        self._filter = PatchFilter(planes, is_hard(1, noise))
+        self._whole = problem.sensor.shape
+        self._shape = filtered_shape(self._whole, 1, noise)
         self._patches = patches and min(problem.sensor.shape) >= LEAST_SIDE
         self._bands, self._calls = len(problem.wavelets.bands), 0
 
@@ -35,9 +39,21 @@ class _Denoiser:
         noisy, self._calls = noisy.astype(np.float32), self._calls + 1
         if self._own:
             return self._own(noisy, sigma)
+        if self._patches and self._shape == self._whole:
+            return self._patch_filter(noisy, sigma, rough)
+        shifts = [(self._calls % 16, 3 * self._calls % 16)] if rough else SHIFTS
+        clean = self._mixture(noisy, np.full((len(noisy), self._bands), sigma**2), shifts)[0]
         if not self._patches:
-            shifts = [(self._calls % 16, 3 * self._calls % 16)] if rough else SHIFTS
-            return self._mixture(noisy, np.full((len(noisy), self._bands), sigma**2), shifts)[0]
+            return clean
+        # In strong noise the patches take the low frequencies, and the mixture keeps the rest.
+        spectrum, (rows, columns) = to_cosines(clean, self._whole), self._shape
+        small = from_cosines(to_cosines(noisy, self._shape), self._shape)
+        spectrum[:, :rows, :columns] = to_cosines(
+            self._patch_filter(small, sigma, rough), self._shape
+        )
+        return from_cosines(spectrum, self._whole)
+
+    def _patch_filter(self, noisy: Array, sigma: float, rough: bool) -> Array:
         if self._calls % 2:
             self._filter.match(noisy)
         return self._filter.rough(noisy, sigma) if rough else self._filter(noisy, sigma)
@@ -51,8 +67,10 @@ def projection(scene: Sequence[Problem], patches: bool) -> Solution:
     if estimate is None:
         measurable = (first.blocks is None or first.is_complete) and len(first.y) >= 256
         estimate = min(map(noise_in_detail, scene)) if measurable else 0.0
-    noise, denoise = beyond_grain(first, estimate), _Denoiser(first, len(image), patches)
-    contrast, on_pixels = float(image.std((1, 2)).max()), noise * first.reals_per_unknown**0.5
+    noise, contrast = beyond_grain(first, estimate), float(image.std((1, 2)).max())
+    on_pixels = noise * first.reals_per_unknown**0.5
+    signal = max(contrast**2 - on_pixels**2 * first.reals_per_unknown, 0.02 * contrast**2, 1e-18)
+    denoise = _Denoiser(first, len(image), patches, on_pixels / signal**0.5)
     if contrast < 1e-9 or first.is_complete:
         # An image that is all noise by that estimate is more likely all detail.
         if contrast < 1e-9 or noise == 0 or (first.noise is None and noise > 0.7 * contrast):
