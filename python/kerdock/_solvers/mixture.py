@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import Array
-from .._core import Mixture
+from .._core import Mixture, get_threads
 from .._matrices.imaging import BasisBlocks
-from .._threads import for_each
+from .._threads import for_each, using_threads
 from .._wavelets import Band, WaveletBasis
 
 Shifts = Sequence[tuple[int, int]]
@@ -52,6 +52,7 @@ class ShiftedMixture:
         wavelets, results = self._wavelets, {}
         ends = [band.end for band in wavelets.bands]
 
+        @using_threads(max(1, get_threads() // len(shifts)))
         def denoise(shift: tuple[int, int]) -> None:
             coefficients, means = np.empty((2, len(noisy), wavelets.size), np.float32)
             for plane, out in zip(noisy, coefficients, strict=True):

@@ -18,7 +18,7 @@ _GRID = 64
 def _response(taps: Array, step: int = 1) -> Array:
     """The squared response of a filter whose taps lie `step` pixels apart."""
     frequencies = np.pi * (np.arange(_GRID) + 0.5) / _GRID * step
-    return np.asarray(abs(np.exp(1j * np.outer(frequencies, np.arange(len(taps)))) @ taps) ** 2)
+    return np.asarray(abs(np.polyval(taps, np.exp(1j * frequencies))) ** 2)
 
 
 def _band_spectra(wavelets: WaveletBasis) -> Array:
