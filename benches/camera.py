@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from quality import Scene, read_folder, score
 
 RATES = (0.05, 0.1, 0.25, 0.5)
-PHOTONS = (None, 100, 10, 1)
+PHOTONS = (None, 1000, 100, 10, 1)
 """Counts from an average pixel in one exposure."""
 
 
@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("-o", "--output", type=Path, required=True)
     options = parser.parse_args()
-    scenes, labels = read_folder(options.folder), [str(count or "no noise") for count in PHOTONS]
+    scenes, labels = read_folder(options.folder), [str(count or "∞") for count in PHOTONS]
     figure = Figure((10, 3.2), layout="constrained")
     for rate, axes in zip(RATES, figure.subplots(1, len(RATES), sharey=True), strict=True):
         scores = {}
