@@ -21,18 +21,13 @@ def demo(output: Path, as_json: bool) -> None:
     import pywt.data
 
     from .._io.images import write_image
-    from .._io.paths import write_failure
+    from .._io.paths import make_folder
     from .._io.picture import make_picture
     from .outputs import check_outputs
     from .steps import Acquisition, Solver
     from .trial import run_trial
 
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except FileExistsError:
-        raise write_failure(output, "it is a file, not a folder") from None
-    except OSError as error:
-        raise write_failure(output, error.strerror) from None
+    make_folder(output)
     original = output / "original.png"
     check_outputs([original])
     picture = make_picture(pywt.data.camera())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._extras import require
 from .._io.atomic import atomic_write, check_writable
-from .._io.paths import write_failure
+from .._io.paths import make_folder
 from .._solvers.progress import progress_bar
 from .claims import Verdict, verdicts
 from .page import render_page
@@ -42,8 +42,8 @@ def reproduce(
         if study in studies
         for table in build(plan, subjects)
     ]
-    _make_folder(folder)
-    _make_folder(folder / _STORE)
+    make_folder(folder)
+    make_folder(folder / _STORE)
     for name in (_PAGE, *(f"{table.name}.csv" for table in tables)):
         check_writable(folder / name)
 
@@ -71,12 +71,3 @@ def _measure(tables: Sequence[Table], store: Store) -> tuple[dict[Job, Figures],
             store.put(job, results[job])
             tick()
     return results, len(missing)
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except FileExistsError:
-        raise write_failure(folder, "it is a file, not a folder") from None
-    except OSError as error:
-        raise write_failure(folder, error.strerror) from None

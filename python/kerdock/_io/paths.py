@@ -33,6 +33,16 @@ def write_failure(path: StrPath, reason: str | None) -> FileAccessError:
     return FileAccessError(f"cannot write {path}: {reason}")
 
 
+def make_folder(folder: Path) -> None:
+    """Make a folder for outputs, and its parents, unless it exists."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except FileExistsError:
+        raise write_failure(folder, "it is a file, not a folder") from None
+    except OSError as error:
+        raise write_failure(folder, error.strerror) from None
+
+
 def input_file(path: StrPath) -> Path:
     """Return `path` once it is known to be a regular, readable file with something in it."""
     path = as_path(path)
