@@ -17,9 +17,9 @@ _NOISE_IN_GUIDE = np.float32(0.65)
 _MAX_TOTAL_SLOPE = 1.5
 """Slopes that add up to much more than the measurements can bear would feed on themselves."""
 
-# A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. Before
-# the end, two rounds in a row on old slopes were seen to drift.
-_PLAN = "mpr pr pr mp p mp m mp m mp m m"
+# A word is a round: m matches patches, p probes the slopes, and r takes the rough filter. While the
+# error still falls fast, two rounds in a row on old slopes drift.
+_PLAN = "mpr pr mpr mp m mp m mp m m m m"
 _HARD_PLAN = "mpr pr pr mpr pr pr mp p p mp p p mp p mp m"
 _OWN_PLAN = "p " * 16
 
