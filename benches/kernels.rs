@@ -106,7 +106,7 @@ fn denoisers(criterion: &mut Criterion) {
     let find = || Groups::new(&noisy, [SIDE; 2], search, stop).unwrap();
     criterion.bench_function("block matching", |b| b.iter(find));
     let (groups, pilot) = (find(), Some(&noisy[..]));
-    let threshold = Shrinkage { count: 40, variance: 5.0, bends: &[-1.7, 1.4, -0.9] };
+    let threshold = Shrinkage { count: 40, variance: 5.0, bends: &[-1.16, 2.1] };
     let wiener = Shrinkage { count: 28, variance: 1.0, bends: &[] };
     criterion.bench_function("group threshold", |b| {
         b.iter(|| groups.filter(&noisy, None, threshold, &mut clean, stop))
