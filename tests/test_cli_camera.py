@@ -48,7 +48,7 @@ def test_the_camera_gets_the_scene_back_as_well_as_measure_does(rig):
     report(f"reconstruct raw.txt --sensor '{path}' -o out.npy")
     sensor = kd.load_sensor(path)
     ideal = kd.psnr(SCENE, kd.reconstruct(sensor, sensor.measure(SCENE)).image)
-    assert ideal > 20
+    assert ideal > 30
     assert kd.psnr(SCENE, np.load("out.npy") / GAIN) == pytest.approx(ideal, abs=0.2)
 
 

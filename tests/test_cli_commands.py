@@ -27,7 +27,7 @@ def test_demo_writes_its_pictures(monkeypatch):
     monkeypatch.setattr("pywt.data.camera", lambda: small)
     facts = report("demo")
     assert (facts["reals_per_pixel"], facts["shape"]) == (0.25, [64, 64])
-    assert facts["psnr_db"] > 21
+    assert facts["psnr_db"] > 31
     assert {Path(name) for name in facts["files"]} == set(Path("demo").iterdir())
     assert_array_equal(kd.read_image("demo/original.png"), small)
     assert kd.read_image("demo/figure.png").shape[1] > 1000
@@ -116,7 +116,7 @@ def test_a_colour_photograph_needs_no_options():
     name = "$\\frac{a$ \u732b.jpg"
     kd.write_image(name, skimage.data.astronaut()[20:212:4, 130:310:4])
     facts = report(f"simulate '{name}' -o out.png --figure figure.svg")
-    assert facts["psnr_db"] > 17
+    assert facts["psnr_db"] > 22
     assert kd.read_image("out.png").shape == (48, 45, 3)
     assert "$\\frac{a$" in Path("figure.svg").read_text()
 
