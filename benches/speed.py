@@ -92,14 +92,14 @@ def plot(
     """Quality against time."""
     figure = Figure((6.4, 3.8), layout="constrained")
     axes = figure.subplots()
-    axes.plot(seconds, scores, "s-", color="0.45", label="PyLops FISTA, 25 to 400 iterations")
+    axes.plot(seconds, scores, "s-", color="0.45", label="FISTA, 25 to 400 iterations")
     axes.plot(*zip(*ours.values(), strict=True), "o", label="kerdock")
     for method, point in ours.items():
         axes.annotate(method, point, xytext=(6, -3), textcoords="offset points")
     axes.set(xscale="log", xlabel="seconds", ylabel="PSNR (dB)", title="512 x 512 at rate 0.25")
     axes.margins(x=0.15)
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower left")
     figure.savefig(path, dpi=110)
 
 
