@@ -135,9 +135,10 @@ impl<V: Octets> Product<'_, V> {
                 *sum = match self.plus {
                     Plus::Nothing => *sum * self.scale,
                     Plus::Output => sum.mul_add(self.scale, *entry),
-                    // SAFETY: `write_tiles` checked that `right` is as high as `out`.
                     Plus::Right(share) => {
-                        sum.mul_add(self.scale, share * unsafe { *self.right.get_unchecked(index) })
+                        // SAFETY: `write_tiles` checked that `right` is as high as `out`.
+                        let right = unsafe { *self.right.get_unchecked(index) };
+                        sum.mul_add(self.scale, share * right)
                     }
                 };
                 *entry = *sum;
