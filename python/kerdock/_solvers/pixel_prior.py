@@ -106,4 +106,4 @@ class PixelPrior:
 
 
 def _random_signs(shape: tuple[int, ...]) -> Array:
-    return np.random.default_rng(0).integers(0, 2, shape, np.int8) * np.float32(2) - 1
+    return np.asarray(np.random.default_rng(0).integers(0, 2, shape, np.int8) * np.float32(2) - 1)
