@@ -4,6 +4,7 @@ import kerdock as kd
 import numpy as np
 import pytest
 import pywt
+import pywt.data
 from kerdock._noise import add_noise
 from scenes import colour, grey, round_trip, sensor_for
 from scipy.ndimage import gaussian_filter
@@ -47,6 +48,14 @@ def test_the_patch_prior_does_not_spoil_a_noisy_sparse_image():
     result = kd.reconstruct(sensor, add_noise(sensor.measure(image), 0.1))
     assert kd.snr(image, result.image) > 60
     assert result.noise == pytest.approx(0.1, rel=0.2)
+
+
+def test_shifts_are_kept_on_a_photograph_whose_residual_they_raise(monkeypatch):
+    image, sensor = pywt.data.ascent()[128:192, 200:264], kd.Sensor((64, 64))
+    shifted = kd.reconstruct(sensor, sensor.measure(image), "adaptive").image
+    monkeypatch.setattr("kerdock._solvers.learned._UNSUITED_SHIFTS", 0)
+    plain = kd.reconstruct(sensor, sensor.measure(image), "adaptive").image
+    assert kd.psnr(image, shifted) > kd.psnr(image, plain) + 0.4
 
 
 def test_greedy_says_so_when_an_image_is_not_sparse():

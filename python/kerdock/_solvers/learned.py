@@ -29,6 +29,9 @@ _AMPLE_OUTPUTS = 400
 _DAMPING = 0.93
 _UNSUITED = 1.3
 """A prior whose first round multiplies the residual's power by this does not suit the image."""
+_UNSUITED_SHIFTS = 1.7
+"""The same for the mixture over shifts, which raises the power on many photographs that it
+improves. On an image that is sparse on the wavelet grid, it multiplies it by more."""
 
 
 def adaptive(scene: Sequence[Problem]) -> Solution:
@@ -89,7 +92,7 @@ def _pass_messages(scene: Sequence[Problem], blocks: BasisBlocks, patches: bool)
         first.tick()
         power = state.power
         state.step(ImageMixturePrior(wavelets, blocks, spectra.overlaps, SHIFTS), 1.0)
-        if state.power < _UNSUITED * power:
+        if state.power < _UNSUITED_SHIFTS * power:
             found = Solution(
                 state.estimate(beyond_grain(first, noise)), status, state.rounds, noise
             )
