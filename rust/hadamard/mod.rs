@@ -137,6 +137,11 @@ mod tests {
                 transform_on(isa, &mut padded[offset..], stride, T::of(0.5));
                 assert!(padded[offset..] == portable, "{} at 2^{bits} x {stride}", isa.name());
             }
+            for isa in Isa::available() {
+                let mut unscaled = input.clone();
+                transform_on(isa, &mut unscaled, stride, T::one());
+                assert!(unscaled.iter().zip(&portable).all(|(&whole, &half)| whole == half + half));
+            }
             // The widest layout runs on every CPU too, as plain arrays.
             let mut wide = input.clone();
             Leaf { values: &mut wide, stride, scale: T::of(0.5) }.run::<Portable<T, 16>>();

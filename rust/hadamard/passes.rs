@@ -35,6 +35,10 @@ impl<T: Real> Kernel<T> for Leaf<'_, T> {
             // SAFETY: both places hold `len` values, a power of two, and all of them get written.
             unsafe {
                 match stride {
+                    // With this constant, the compiler leaves the products out.
+                    1 if scale == T::one() => {
+                        within_registers::<T, V, 1>(home, source, len, T::one());
+                    }
                     1 => within_registers::<T, V, 1>(home, source, len, scale),
                     2 => within_registers::<T, V, 2>(home, source, len, scale),
                     4 => within_registers::<T, V, 4>(home, source, len, scale),
@@ -77,7 +81,7 @@ impl<T: Real> Kernel<T> for Across<'_, T> {
 }
 
 /// A −1 that the compiler cannot see. Differences taken as multiply-adds are exact, and run on the
-/// multiply units beside the sums.
+/// multiply units beside the sums. On Zen, more than one stage of them a pass slows the adders.
 #[inline(always)]
 fn opaque_minus_one<T: Real, V: Vector<Scalar = T>>() -> V {
     V::splat(std::hint::black_box(-T::one()))
@@ -90,7 +94,8 @@ fn butterflies<V: Vector, const RADIX: usize>(rows: &mut [V; RADIX], minus_one: 
             if i >> stage & 1 == 0 {
                 let (upper, lower) = (rows[i], rows[i + (1 << stage)]);
                 rows[i] = upper + lower;
-                rows[i + (1 << stage)] = lower.mul_add(minus_one, upper);
+                rows[i + (1 << stage)] =
+                    if stage == 1 { lower.mul_add(minus_one, upper) } else { upper - lower };
             }
         }
     }

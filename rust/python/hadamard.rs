@@ -1,7 +1,8 @@
 //! The Hadamard transform in place.
 
 use crate::{Hadamard, Order, Real};
-use numpy::{Complex32, Complex64, Element, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::prelude::*;
+use numpy::{Complex32, Complex64, Element, PyArrayDyn, PyUntypedArray};
 use pyo3::prelude::*;
 
 /// A shorter transform is over before another thread could take the GIL.
@@ -12,10 +13,14 @@ const LEAST_DETACHED_BYTES: usize = 1 << 16;
 #[pyfunction]
 pub fn fwht(array: &Bound<'_, PyAny>, axis: isize, power: f64, sequency: bool) -> PyResult<bool> {
     let order = if sequency { Order::Sequency } else { Order::Natural };
-    Ok(attempt::<f32, f32>(array, axis, power, order)?
-        || attempt::<f64, f64>(array, axis, power, order)?
-        || attempt::<Complex32, f32>(array, axis, power, order)?
-        || attempt::<Complex64, f64>(array, axis, power, order)?)
+    let Ok(untyped) = array.cast::<PyUntypedArray>() else { return Ok(false) };
+    match untyped.dtype().char() {
+        b'f' => attempt::<f32, f32>(array, axis, power, order),
+        b'd' => attempt::<f64, f64>(array, axis, power, order),
+        b'F' => attempt::<Complex32, f32>(array, axis, power, order),
+        b'D' => attempt::<Complex64, f64>(array, axis, power, order),
+        _ => Ok(false),
+    }
 }
 
 fn attempt<E: Element + bytemuck::Pod, T: Real>(
