@@ -122,6 +122,13 @@ def against_sketch(options: argparse.Namespace) -> None:
     )
 
 
+def larger_on_threads(_: argparse.Namespace) -> None:
+    """`adaptive` on one thread and two, where its steps are longer."""
+    image = photograph(1024)
+    two, one = best_seconds(solver(image, "adaptive", 2), solver(image, "adaptive", 1), repeats=9)
+    print(f"\nadaptive 1024: {two:.3f} s; one thread {one:.3f} s, {one / two:.2f} times as long")
+
+
 def scaling(_: argparse.Namespace) -> None:
     """Each size runs in a process of its own, whose whole peak memory is counted."""
     for method, sides in (("adaptive", (1024, 4096)), ("nonlocal", (512, 2048))):
@@ -160,6 +167,7 @@ def main() -> None:
         "spgl1": against_spgl1,
         "fista": against_fista,
         "sketch": against_sketch,
+        "threads": larger_on_threads,
         "scaling": scaling,
         "help": start_up,
     }
