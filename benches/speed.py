@@ -99,7 +99,7 @@ def plot(
     axes.set(xscale="log", xlabel="seconds", ylabel="PSNR (dB)", title="512 x 512 at rate 0.25")
     axes.margins(x=0.15)
     axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
+    axes.legend(loc="lower right")
     figure.savefig(path, dpi=110)
 
 
