@@ -41,6 +41,15 @@ def solver(image: Array, method: str, threads: int | None = None) -> Callable[[]
     return lambda: kd.reconstruct(sensor, y, method, threads=threads).image
 
 
+def on_threads(image: Array, method: str) -> tuple[Array, float, float]:
+    """The result, which must not depend on the threads, and the seconds on two and on one."""
+    calls = solver(image, method, 2), solver(image, method, 1)
+    result = calls[0]()
+    require((result == calls[1]()).all(), f"{method} is the same on one thread and two")
+    two, one = best_seconds(*calls, repeats=3 if method == "nonlocal" else 9)
+    return result, two, one
+
+
 def against_spgl1(_: argparse.Namespace) -> None:
     """spgl1 stops as soon as it passes 100 dB, at the better of two tolerances."""
     image = sparsify(photograph(), 0.05)
@@ -71,10 +80,7 @@ def against_fista(options: argparse.Namespace) -> None:
     print(f"\nFISTA {theirs:.2f} s ({times[1]:.2f} in double), {scores[weight]:.2f} dB at {weight}")
     points = {}
     for method in ("linear", "greedy", "adaptive", "nonlocal"):
-        calls = solver(image, method, 2), solver(image, method, 1)
-        result = calls[0]()
-        require((result == calls[1]()).all(), f"{method} is the same on one thread and two")
-        two, one = best_seconds(*calls, repeats=3 if method == "nonlocal" else 9)
+        result, two, one = on_threads(image, method)
         points[method] = two, kd.psnr(image, result)
         print(
             f"{method} {two:.3f} s, {two / theirs:.3f} of FISTA's time, {points[method][1]:.2f} dB;"
@@ -124,8 +130,7 @@ def against_sketch(options: argparse.Namespace) -> None:
 
 def larger_on_threads(_: argparse.Namespace) -> None:
     """`adaptive` on one thread and two, where its steps are longer."""
-    image = photograph(1024)
-    two, one = best_seconds(solver(image, "adaptive", 2), solver(image, "adaptive", 1), repeats=9)
+    two, one = on_threads(photograph(1024), "adaptive")[1:]
     print(f"\nadaptive 1024: {two:.3f} s; one thread {one:.3f} s, {one / two:.2f} times as long")
 
 
